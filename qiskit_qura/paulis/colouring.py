@@ -1,0 +1,119 @@
+"""Graph colouring, generalised to vectors over GF(2).
+
+A colouring is a linear map from vectors to L-bit colours that gives no row the colour zero. If
+each row has two ones, the rows are the edges of a graph and this is a proper colouring of its
+vertices with 2^L colours. The search is Brélaz's DSATUR with backtracking: always colour next
+whatever has the most colours ruled out.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from .gf2 import bits, transpose
+
+# Row updates that one search may take back. Rows of rank 6 can never need more than 14,848: the
+# search tree has at most 464 inner nodes, one per subspace of GF(2)^1 … GF(2)^5, of 32 rows each.
+BACKTRACK_BUDGET = 30_000
+
+
+class _Step(NamedTuple):
+    """The choice of a colour for one vector."""
+
+    vector: int
+    colour: int
+    rows: int  # Those that the vector was subtracted from, as a bitset of indices.
+    bits_used: int  # By this colour and all the earlier ones.
+
+
+class _PartialColouring:
+    """Rows, each split into a part whose colour is known and a remainder.
+
+    The row is non-zero in colour unless its remainder gets the same colour as its known part.
+    """
+
+    def __init__(self, rows: Sequence[int]) -> None:
+        self._remainders = list(rows)
+        self._known_colours = [0] * len(rows)
+        self._columns = transpose(rows)
+        self._queue: list[tuple[int, int, int, int]] = []
+        self.forbidden: dict[int, Counter[int]] = defaultdict(Counter)
+        for row in rows:
+            self.forbidden[row][0] += 1
+            self._enqueue(row)
+
+    def most_constrained(self) -> int | None:
+        """Return the remainder with the most forbidden colours, or ``None`` if all are zero."""
+        while self._queue:
+            priority, *_, vector = self._queue[0]
+            if -priority == len(self.forbidden[vector]):
+                return vector
+            heappop(self._queue)  # Out of date.
+        return None
+
+    def rows_sharing_pivot(self, vector: int) -> int:
+        """Return the rows whose remainder contains the vector's highest one, as a bitset."""
+        return self._columns[vector.bit_length() - 1]
+
+    def toggle(self, step: _Step) -> None:
+        """Take a step, or take back the latest: over GF(2) these are the same operation."""
+        for position in bits(step.vector):
+            self._columns[position] ^= step.rows
+        changed = set()
+        for row in bits(step.rows):
+            vector, colour = self._remainders[row], self._known_colours[row]
+            forbidden = self.forbidden[vector]
+            forbidden[colour] -= 1
+            if not forbidden[colour]:
+                forbidden.pop(colour)
+            self._remainders[row] ^= step.vector
+            self._known_colours[row] ^= step.colour
+            self.forbidden[self._remainders[row]][self._known_colours[row]] += 1
+            changed |= {vector, self._remainders[row]}
+        for vector in changed:
+            self._enqueue(vector)
+
+    def _enqueue(self, vector: int) -> None:
+        if vector and (saturation := len(self.forbidden[vector])):
+            # Ties go to vertices before edges, and then to the vertex of highest degree.
+            degree = self.rows_sharing_pivot(vector).bit_count()
+            heappush(self._queue, (-saturation, vector.bit_count(), -degree, vector))
+
+
+def find_colouring(rows: Sequence[int], num_bits: int) -> dict[int, int] | None:
+    """Search for a colouring of non-zero rows.
+
+    The search always succeeds when there are more colours than rows.
+
+    Args:
+        rows: The vectors that must not get the colour zero.
+        num_bits: The most bits that a colour may have.
+
+    Returns:
+        The colour of each vector in a basis of the rows' span, or ``None`` if there is no
+        colouring or the budget ran out. The colours span all values of as many bits as they use.
+    """
+    state = _PartialColouring(rows)
+    steps: list[_Step] = []
+    budget = BACKTRACK_BUDGET
+    vector, first_untried = state.most_constrained(), 0
+    while vector is not None:
+        bits_used = steps[-1].bits_used if steps else 0
+        # Colours outside the span of those in use are all alike, so only the first is tried.
+        candidates = range(first_untried, min(2**bits_used + 1, 2**num_bits))
+        forbidden = state.forbidden[vector]
+        colour = next((colour for colour in candidates if colour not in forbidden), None)
+        if colour is not None:
+            bits_used = max(bits_used, colour.bit_length())
+            steps.append(_Step(vector, colour, state.rows_sharing_pivot(vector), bits_used))
+            state.toggle(steps[-1])
+            vector, first_untried = state.most_constrained(), 0
+        elif steps and budget > 0:
+            step = steps.pop()
+            state.toggle(step)
+            budget -= step.rows.bit_count()
+            vector, first_untried = step.vector, step.colour + 1
+        else:
+            return None
+    return {step.vector: step.colour for step in steps}
