@@ -1,1 +1,34 @@
-"""Exact inversion of unknown unitaries."""
+"""Invert an unknown unitary exactly, using only forward calls of it (arXiv:2403.04704)."""
+
+from . import builders
+from .gates.black_box import BlackBox
+from .gates.costs import resources
+from .gates.placement import append_inverse, postselect
+from .gates.queries import count_queries
+from .gates.structured import inverse_gate
+from .gates.transforms import ConjugateGate, QURAGate, SelectQURAGate, TransposeGate
+from .theory.angles import fewest_rounds
+from .transpiler.binding import bind_black_box, transpile_black_box
+from .transpiler.lowering import LowerInverses
+from .verification import verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BlackBox",
+    "ConjugateGate",
+    "LowerInverses",
+    "QURAGate",
+    "SelectQURAGate",
+    "TransposeGate",
+    "append_inverse",
+    "bind_black_box",
+    "builders",
+    "count_queries",
+    "fewest_rounds",
+    "inverse_gate",
+    "postselect",
+    "resources",
+    "transpile_black_box",
+    "verify",
+]

@@ -1,0 +1,1 @@
+"""Fixed circuits, which never see U."""

@@ -1,0 +1,100 @@
+"""The antisymmetric state of distinct values, from O(d² log d) gates and no work qubits."""
+
+import math
+from collections.abc import Sequence
+
+from qiskit.circuit import QuantumCircuit, Qubit
+
+from .reflections import spread_nonzero
+from .rotations import controlled_mirror
+from .weyl import Register
+
+
+def antisymmetrize(
+    circuit: QuantumCircuit, values: Sequence[int], registers: Sequence[Register]
+) -> None:
+    """Take zeroed registers to the signed sum over all orders of the ascending ``values``.
+
+    The values are split by their top bit. Each part is antisymmetrized on the lower bits, and
+    the two parts are then shuffled together. The overall sign is arbitrary.
+    """
+    first, *others = registers
+    width = len(first)
+    if not others:
+        for bit, qubit in enumerate(first):
+            if values[0] >> bit & 1:
+                circuit.x(qubit)
+    elif len(values) == 2**width:
+        # XOR by any value permutes all of them, so the first register can choose freely.
+        antisymmetrize(circuit, values[1:], others)
+        circuit.h(first)
+        if width == 1:
+            circuit.z(first)  # The one width at which that permutation is odd.
+        for register in others:
+            circuit.cx(first, register)
+    elif width == 2 and list(values) == [1, 2, 3]:
+        antisymmetric_pair(circuit, *others)
+        for register in others:
+            circuit.cx(register, first)
+    else:
+        top = 1 << width - 1
+        low = [value for value in values if value < top]
+        high = [value - top for value in values if value >= top]
+        for part, holders in ((low, registers[: len(low)]), (high, registers[len(low) :])):
+            if part:
+                antisymmetrize(circuit, part, [register[:-1] for register in holders])
+        for register in registers[len(low) :]:
+            circuit.x(register[-1])
+        _shuffle(circuit, registers, len(low))
+
+
+def antisymmetric_pair(circuit: QuantumCircuit, left: Register, right: Register) -> None:
+    """Prepare two of the three antisymmetric registers of 1, 2, 3; the third is their XOR.
+
+    That state is the singlet of the plane orthogonal to |00⟩ and |++⟩, and takes five CX.
+    """
+    antisymmetrize(circuit, [0, 1], [left[:1], right[:1]])
+    for register in (left, right):
+        circuit.x(register[1])
+        for mirror in spread_nonzero([(2, qubit) for qubit in register]):
+            controlled_mirror(circuit, *mirror)
+
+
+def _shuffle(circuit: QuantumCircuit, registers: Sequence[Register], num_low: int) -> None:
+    """Interleave the low registers with the high ones, which follow them, in every way.
+
+    The top bits grow into a Dicke state as in arXiv:1904.07358: the last unsettled register
+    either stays high or trades places with the last low one, and the rest remain sorted.
+    """
+    num_high = len(registers) - num_low
+    for length in range(len(registers), 1, -1):
+        last = registers[length - 1]
+        counts = range(min(num_low, length - 1), max(1, length - num_high) - 1, -1)
+        for lows in counts:
+            boundary = registers[lows - 1]
+            # At the largest possible count, a low register here must be the last low one.
+            follower = None if lows == counts[0] else registers[lows][-1]
+            _trade(circuit, math.asin(math.sqrt(lows / length)), boundary[-1], last[-1], follower)
+            # Two high registers are antisymmetric already, so their signed swap changes nothing.
+            circuit.z(boundary[-1])
+            for pair in zip(boundary[:-1], last[:-1], strict=True):
+                circuit.cswap(boundary[-1], *pair)
+
+
+def _trade(
+    circuit: QuantumCircuit, angle: float, low: Qubit, high: Qubit, follower: Qubit | None
+) -> None:
+    """Take (low, high) from |0,1⟩ to cos(angle)|0,1⟩ + sin(angle)|1,0⟩ if ``follower`` is one."""
+    if follower is None:
+        circuit.ry(-math.pi / 2, high)
+        circuit.cx(high, low)
+        circuit.ry(angle, low)
+        circuit.ry(-angle, high)
+        circuit.cx(high, low)
+        circuit.ry(math.pi / 2, high)
+        return
+    circuit.cx(low, high)
+    controlled_mirror(circuit, angle / 2, follower, low)
+    circuit.cz(high, low)
+    controlled_mirror(circuit, angle / 2, follower, low)
+    circuit.cx(low, high)

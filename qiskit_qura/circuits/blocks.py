@@ -1,0 +1,39 @@
+"""Named sub-circuits, built once and placed many times."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit
+
+PREFIX = "qura"
+
+
+class Block(Gate):
+    """A gate over a finished circuit.
+
+    Unlike ``QuantumCircuit.to_gate``, it admits barriers and delays, and its copies share the
+    circuit, so that copying a protocol does not cost as much as unrolling it.
+    """
+
+    def __init__(self, name: str, definition: QuantumCircuit, label: str | None = None) -> None:
+        super().__init__(name, definition.num_qubits, list(definition.parameters), label=label)
+        self.definition = definition
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Block:
+        # Binding replaces a gate's definition rather than editing it, so sharing is safe.
+        duplicate = copy.copy(self)
+        duplicate.params = list(self.params)
+        return duplicate
+
+
+def as_block(circuit: QuantumCircuit, name: str, label: str | None = None) -> CircuitInstruction:
+    """Return ``circuit`` as one instruction on the qubits that it uses."""
+    instructions = list(circuit.data)
+    used = {qubit for instruction in instructions for qubit in instruction.qubits}
+    qubits = [qubit for qubit in circuit.qubits if qubit in used]
+    definition = QuantumCircuit.from_instructions(
+        instructions, qubits=qubits, global_phase=circuit.global_phase
+    )
+    return CircuitInstruction(Block(f"{PREFIX}_{name}", definition, label or name), qubits)

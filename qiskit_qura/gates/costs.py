@@ -1,0 +1,44 @@
+"""Costs in closed form."""
+
+from __future__ import annotations
+
+from numbers import Integral
+from typing import Any
+
+from qiskit.circuit import Gate
+
+from ..builders.operands import UnitaryLike
+from ..paulis import Support, SupportLike
+from ..theory.levels import Levels
+from ..theory.protocol import Resources
+from .query_gate import QueryGate
+from .structured import inverse_gate
+
+
+def resources(
+    subject: int | QueryGate | UnitaryLike | None = None,
+    *,
+    support: SupportLike | None = None,
+    **options: Any,
+) -> Resources:
+    """Return the queries, query depth and qubits of a gate, without building its circuit.
+
+    Args:
+        subject: One of this package's gates; or a unitary to invert; or its number of qubits,
+            which may be left out if ``dims`` or ``support`` gives it.
+        support: As for ``inverse_gate``.
+        **options: Those of ``QURAGate``. ``conjugate=True`` stands for any known conjugate.
+    """
+    if isinstance(subject, QueryGate):
+        if options or support is not None:
+            raise TypeError("A gate has its options already; pass them to its constructor.")
+        return subject.protocol.resources
+    if subject is None and support is not None:
+        support = Support.parse(support)
+        subject = support.num_qubits
+    if subject is None or isinstance(subject, Integral | float):
+        width: Any = subject
+        subject = Gate("U", Levels.parse(width, options.get("dims")).num_qubits, [])
+    if isinstance(options.get("conjugate"), bool):
+        options["conjugate"] = subject if options["conjugate"] else None
+    return inverse_gate(subject, support=support, **options).protocol.resources

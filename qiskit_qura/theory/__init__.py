@@ -1,0 +1,1 @@
+"""Angles, rounds and counts. Nothing here builds a circuit."""

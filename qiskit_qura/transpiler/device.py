@@ -1,0 +1,128 @@
+"""Put calls of a black box on the physical qubits of a device."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import rustworkx
+from qiskit import transpile
+from qiskit.circuit import CircuitInstruction, Instruction, QuantumCircuit, Qubit
+from qiskit.providers import BackendV2
+from qiskit.transpiler import Target, TranspilerError, generate_preset_pass_manager
+from qiskit.transpiler.passes import ContractIdleWiresInControlFlow
+
+from ..builders.instructions import is_opaque
+from .scopes import append_widened, leaves
+
+
+class Device:
+    """A target, and circuits for it that leave every qubit where it was."""
+
+    def __init__(self, backend: BackendV2 | Target) -> None:
+        self.target: Target = getattr(backend, "target", backend)
+        if not isinstance(self.target, Target):
+            raise TypeError(f"backend must be a backend or a Target, not {type(backend).__name__}.")
+        coupling = self.target.build_coupling_map()
+        self.graph = None if coupling is None else coupling.graph.to_undirected(multigraph=False)
+        self._translator = generate_preset_pass_manager(
+            1,
+            target=self.target,
+            layout_method="trivial",
+            routing_method="none",
+            qubits_initially_zero=False,
+        )
+
+    def fill(
+        self,
+        circuit: QuantumCircuit,
+        call_of: Callable[[CircuitInstruction], Instruction | None],
+        site: Sequence[int] | None = None,
+    ) -> QuantumCircuit:
+        """Return the routed ``circuit`` with ``call_of(instruction)``, if any, in native gates.
+
+        With a ``site``, the qubits of each call travel there and back.
+        """
+        pieces: list[tuple[Instruction, list[int], QuantumCircuit]] = []
+
+        def emit(scope: QuantumCircuit, leaf: CircuitInstruction, wires: Sequence[Qubit]) -> None:
+            if (call := call_of(leaf)) is None:
+                scope.append(leaf)
+                return
+            qubits = [wires.index(qubit) for qubit in leaf.qubits]
+            piece = next((p for c, q, p in pieces if q == qubits and c == call), None)
+            if piece is None:
+                piece = self._call(call, qubits, site, len(wires))
+                pieces.append((call, qubits, piece))
+            scope.compose(piece, wires, inplace=True)
+
+        filled = circuit.copy_empty_like()
+        for instruction in circuit.data:
+            if any(call_of(leaf) is not None for leaf in leaves(instruction)):
+                append_widened(filled, instruction, circuit.qubits[:], emit)
+            else:
+                filled.append(instruction)
+        if not filled.has_control_flow_op():
+            return filled
+        narrowed = circuit.copy_empty_like()
+        narrowed.global_phase = 0
+        for instruction in (contracted := ContractIdleWiresInControlFlow()(filled)).data:
+            narrowed.append(instruction)
+        narrowed.global_phase = contracted.global_phase
+        return narrowed
+
+    def _call(
+        self, call: Instruction, qubits: list[int], site: Sequence[int] | None, width: int
+    ) -> QuantumCircuit:
+        places = self._side_by_side(qubits) if site is None else list(site)
+        journey = self._journey(qubits, places, width)
+        piece = self._native(journey)
+        piece.barrier(places)
+        if is_opaque(call):
+            piece.append(call, places)
+        else:
+            piece.compose(self._native(self._routed(call, places, width)), inplace=True)
+        piece.barrier(places)
+        return piece.compose(self._native(journey.inverse()))
+
+    def _routed(self, call: Instruction, qubits: list[int], width: int) -> QuantumCircuit:
+        """Return ``call`` on ``qubits``, in gates that act on coupled qubits only."""
+        circuit = QuantumCircuit(width)
+        if len(qubits) <= 2 and self._side_by_side(qubits) == qubits:
+            circuit.append(call, qubits)
+            return circuit
+        body = QuantumCircuit(len(qubits))
+        body.append(call, body.qubits)
+        body = transpile(
+            body, basis_gates=["u", "cx"], optimization_level=1, qubits_initially_zero=False
+        )
+        circuit.global_phase = body.global_phase
+        for instruction in body.data:
+            origins = [qubits[body.find_bit(qubit).index] for qubit in instruction.qubits]
+            places = self._side_by_side(origins)
+            journey = self._journey(origins, places, width)
+            circuit.compose(journey, inplace=True)
+            circuit.append(instruction.operation, places)
+            circuit.compose(journey.inverse(), inplace=True)
+        return circuit
+
+    def _side_by_side(self, qubits: list[int]) -> list[int]:
+        if self.graph is None or len(qubits) != 2:
+            return qubits
+        paths = rustworkx.dijkstra_shortest_paths(self.graph, qubits[0], qubits[1])
+        if not paths:
+            raise TranspilerError(f"No path joins the device's qubits {qubits}; choose a site.")
+        return list(paths[qubits[1]])[:2]
+
+    def _journey(self, origins: list[int], places: list[int], width: int) -> QuantumCircuit:
+        """Return swaps that take each of ``origins`` to its place."""
+        circuit = QuantumCircuit(width)
+        if origins != places:
+            graph = self.graph or rustworkx.generators.complete_graph(width)
+            mapping = dict(zip(origins, places, strict=True))
+            for pair in rustworkx.graph_token_swapper(graph, mapping, seed=0):
+                circuit.swap(*pair)
+        return circuit
+
+    def _native(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        native = QuantumCircuit(circuit.num_qubits)
+        return native.compose(self._translator.run(circuit)) if circuit.data else native

@@ -1,0 +1,101 @@
+"""The entry points through which Qiskit finds this package."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from qiskit.circuit import Operation, QuantumCircuit
+from qiskit.transpiler import CouplingMap, PassManager, PassManagerConfig, Target, TranspilerError
+from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
+from qiskit.transpiler.preset_passmanagers.plugin import (
+    PassManagerStagePlugin,
+    PassManagerStagePluginManager,
+)
+
+from ..builders.one_qubit import compact_inverse, has_compact_form
+from ..builders.protocols import build
+from ..gates.black_box import UNLOWERED
+from ..gates.query_gate import QueryGate
+from .lowering import LowerInverses, needs_fence
+
+
+class QuerySynthesis(HighLevelSynthesisPlugin):
+    """The ``default`` method for this package's gates, which gives the smallest circuit.
+
+    It takes these options through ``HLSConfig``:
+
+    - ``schedule``: "parallel" or "sequential", in place of the gate's own.
+    - ``fence``: whether to put barriers around each query. By default only opaque ones get them.
+    - ``compact``: set it to false for the paper's circuit at one qubit too.
+    """
+
+    presets: ClassVar[dict[str, Any]] = {}
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> QuantumCircuit | None:
+        """Return the gate's circuit, or ``None`` for another gate of the same name."""
+        gate = high_level_object
+        if not isinstance(gate, QueryGate):
+            return None
+        options = self.presets | options
+        fence = options.get("fence", gate.protocol.fence or any(map(needs_fence, gate.operands)))
+        schedule = options.get("schedule", gate.protocol.schedule)
+        oracle = gate.variant(schedule=schedule, fence=fence).oracle()
+        if options.get("compact", True) and has_compact_form(gate.protocol):
+            return compact_inverse(oracle, on_tree=_is_sparse(coupling_map))
+        return build(oracle)
+
+
+class FencedSynthesis(QuerySynthesis):
+    """The ``fenced`` method, which keeps every query apart from its neighbours."""
+
+    presets: ClassVar[dict[str, Any]] = {"fence": True}
+
+
+class SequentialSynthesis(QuerySynthesis):
+    """The ``sequential`` method, which puts every query on the state qubits."""
+
+    presets: ClassVar[dict[str, Any]] = {"schedule": "sequential"}
+
+
+class UnloweredMarker(HighLevelSynthesisPlugin):
+    """Explains what to do when the inverse of a black box reaches synthesis."""
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> None:
+        """Raise, unless there is no target: ``decompose()`` should leave a marker in place."""
+        if target is not None:
+            raise TranspilerError(UNLOWERED)
+
+
+class InitStage(PassManagerStagePlugin):
+    """``init_method="qura"``: ``LowerInverses``, and then Qiskit's own init stage."""
+
+    def pass_manager(
+        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
+    ) -> PassManager:
+        """Return the stage."""
+        stage = PassManager([LowerInverses(pass_manager_config.target)])
+        default = PassManagerStagePluginManager().get_passmanager_stage(
+            "init", "default", pass_manager_config, optimization_level
+        )
+        return stage if default is None else stage + default
+
+
+def _is_sparse(coupling_map: CouplingMap | None) -> bool:
+    if coupling_map is None:
+        return False
+    pairs = {frozenset(edge) for edge in coupling_map.get_edges()}
+    return bool(2 * len(pairs) < coupling_map.size() * (coupling_map.size() - 1))

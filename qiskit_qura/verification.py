@@ -1,0 +1,255 @@
+"""Check a gate on Aer. This is the only part of the package that reads U."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import reduce
+from itertools import product
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QiskitError, QuantumCircuit, transpile
+from qiskit.circuit.library import UnitaryGate
+from qiskit.quantum_info import Operator, random_unitary
+from qiskit.transpiler import Target
+
+from .builders.protocols import catalyst_blocks
+from .gates.queries import count_protocol_queries
+from .gates.query_gate import QueryGate
+from .gates.structured import inverse_gate
+from .theory.arguments import whole_number
+from .theory.levels import Levels
+from .theory.protocol import Protocol
+
+if TYPE_CHECKING:
+    from qiskit_aer import AerSimulator
+
+Matrix = NDArray[np.complex128]
+
+_TOLERANCE = {"double": 1e-9, "single": 1e-3}
+_BYTES_PER_AMPLITUDE = {"double": 16, "single": 8}
+_AER_GATES = ["u", "h", "x", "y", "z", "ry", "rz", "cx", "cz", "cp", "swap", "cswap", "unitary"]
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What a simulation of a gate showed.
+
+    Attributes:
+        process_fidelity: The fidelity with the intended operator, given success if the gate is
+            heralded. With ``num_states`` it is the same overlap, taken on those states only.
+        ancilla_leakage: The probability that the ancillas do not end as intended: in zero, or
+            for the reduced ending with Σ p_αβ|α,β⟩ in the index.
+        phase: The global phase by which the gate differs from the intended operator, in radians.
+        num_queries: The calls counted in the built circuit.
+        passed: Whether the fidelity is 1, and the leakage and the queries are as the gate claims.
+    """
+
+    process_fidelity: float
+    ancilla_leakage: float
+    phase: float
+    num_queries: int
+    passed: bool
+
+
+def verify(
+    gate: Any,
+    method: Literal["statevector", "unitary"] | None = None,
+    *,
+    simulator: AerSimulator | None = None,
+    num_states: int | None = None,
+    seed: int | None = None,
+    **options: Any,
+) -> Verification:
+    """Simulate a gate on Aer, and compare it with the operator computed from U's matrix.
+
+    Args:
+        gate: One of this package's gates, or a unitary, whose ``inverse_gate`` is then checked.
+        method: Aer's method. The default, "statevector", runs once for each basis state.
+        simulator: A noiseless ``AerSimulator`` of your own, such as a GPU build.
+        num_states: Run this many random states in place of the whole basis.
+        seed: The seed of those states.
+        **options: For a unitary, the options of ``inverse_gate``, such as ``support``.
+
+    Raises:
+        MemoryError: If the simulation does not fit, before any work is done.
+        ValueError: If U has no matrix, or takes a qudit out of its valid levels.
+    """
+    if not isinstance(gate, QueryGate):
+        gate = inverse_gate(gate, **options)
+    elif options:
+        raise TypeError("A gate has its options already; pass them to its constructor.")
+    protocol = gate.protocol
+    simulator = _simulator(method, simulator)
+    _check_memory(gate, simulator)
+    protocol.check_buildable()
+
+    codes = _state_levels(protocol).codes()
+    intended = _intended_operator(protocol, matrix := _read_unitary(gate, codes))
+    inputs = np.eye(len(codes), dtype=complex)
+    if num_states is not None:
+        count = whole_number(num_states, "num_states", least=1)
+        inputs = random_unitary(len(codes), seed=seed).data[:, :count]
+    outputs = _simulate(_with_ancillas_cleared(gate, matrix), simulator, codes, inputs)
+
+    overlap = np.vdot(intended @ inputs, outputs) / inputs.shape[1]
+    weight = float(np.vdot(outputs, outputs).real / inputs.shape[1])
+    fidelity = float(abs(overlap) ** 2 / (1 if protocol.rounds is None or not weight else weight))
+    num_queries = count_protocol_queries(gate)
+    tolerance = _TOLERANCE[simulator.options.precision]
+    passed = (
+        abs(1 - fidelity) < tolerance
+        and abs(weight - gate.success_probability) < tolerance
+        and num_queries == gate.num_queries
+    )
+    leakage = max(0.0, 1 - weight)
+    return Verification(min(1.0, fidelity), leakage, float(np.angle(overlap)), num_queries, passed)
+
+
+def _simulator(method: str | None, simulator: AerSimulator | None) -> AerSimulator:
+    from qiskit_aer import AerSimulator
+
+    if simulator is None:
+        if method not in (None, "statevector", "unitary"):
+            raise ValueError(f"method must be 'statevector' or 'unitary', not {method!r}.")
+        return AerSimulator(method=method or "statevector")
+    if not isinstance(simulator, AerSimulator):
+        raise TypeError(f"simulator must be an AerSimulator, not {type(simulator).__name__}.")
+    own_method, noise = simulator.options.method, simulator.options.noise_model
+    if method not in (None, own_method):
+        raise ValueError(f"The simulator's method is '{own_method}'. Drop method='{method}'.")
+    if own_method not in ("automatic", "statevector", "unitary", "matrix_product_state"):
+        raise ValueError(f"verify needs amplitudes, which the method '{own_method}' does not give.")
+    if noise is not None and not noise.is_ideal():
+        raise ValueError("verify checks the exact circuit. Use a simulator without a noise model.")
+    return simulator
+
+
+def _check_memory(gate: QueryGate, simulator: AerSimulator) -> None:
+    import psutil
+
+    options = simulator.options
+    exponent = gate.num_qubits * (2 if options.method == "unitary" else 1)
+    if options.device != "CPU" or options.blocking_enable or "product" in options.method:
+        exponent = 0  # Those hold the state elsewhere, and Aer checks it for them.
+    available = (options.max_memory_mb or 0) * 2**20 or psutil.virtual_memory().available
+    # Powers of two this large cannot be formed, so the comparison is of logarithms.
+    state = exponent + int(math.log2(_BYTES_PER_AMPLITUDE[options.precision]))
+    needed = max(state, 2 * gate.num_state_qubits + 6)  # The second is U and its products.
+    if needed > math.log2(available):
+        size = f"{Decimal(2) ** (needed - 30):.3g} GiB" if needed < 200 else f"2^{needed} bytes"
+        raise MemoryError(
+            f"Verifying {gate.num_qubits} qubits by the {options.method} method needs {size} of "
+            f"memory, and {available / 2**30:.3g} GiB is available. Try the statevector method, "
+            "a gate with conjugate=, or a simulator of your own with more memory."
+        )
+
+
+def _state_levels(protocol: Protocol) -> Levels:
+    others = protocol.num_state_qubits - protocol.levels.num_qubits
+    return Levels((2,) * others + protocol.levels.dims)
+
+
+def _read_unitary(gate: QueryGate, codes: list[int]) -> Matrix:
+    """Return U's matrix on the valid levels."""
+    if gate.is_parameterized():
+        raise ValueError("The gate has unbound parameters. Give U values before verifying it.")
+    try:
+        matrices = [Operator(operand).data for operand in gate.operands]
+    except QiskitError as error:
+        raise ValueError(
+            "verify needs U's matrix, and this U has none. Give it an implementation with "
+            "bind_black_box, and verify the gate in the resulting circuit."
+        ) from error
+    blocks = [matrix[np.ix_(codes, codes)] for matrix in matrices]
+    lost = max(1 - np.linalg.norm(block, axis=0).min() ** 2 for block in blocks)
+    if lost > 1e-7:
+        raise ValueError(
+            f"U leaks out of the valid levels of dims={gate.protocol.levels.dims} with "
+            f"probability up to {lost:.3g}. It must keep those levels to themselves."
+        )
+    return np.asarray(blocks[0], dtype=np.complex128)
+
+
+def _intended_operator(protocol: Protocol, matrix: Matrix) -> Matrix:
+    if protocol.task == "transpose":
+        return matrix.T
+    if protocol.task == "conjugate" and not protocol.paulis:
+        return matrix.conj()
+    return matrix.conj().T
+
+
+def _with_ancillas_cleared(gate: QueryGate, matrix: Matrix) -> QuantumCircuit:
+    """Return ``gate``, followed by whatever takes its intended ancilla state to zero."""
+    oracle = gate.oracle()
+    circuit = oracle.circuit()
+    circuit.append(gate, circuit.qubits)
+    if not gate.protocol.clean_ancillas:
+        record = _record(gate.protocol, matrix)
+        basis, triangle = np.linalg.qr(record[:, None], mode="complete")
+        # LAPACK's Householder step is free to flip the sign of the first column.
+        circuit.unitary(
+            np.copysign(1, triangle[0, 0].real) * basis.conj().T, [*oracle.j, *oracle.k]
+        )
+        if oracle.catalyst:
+            circuit.append(catalyst_blocks(oracle)[1])
+    return circuit
+
+
+def _record(protocol: Protocol, matrix: Matrix) -> Matrix:
+    """Return Σ p_αβ|α,β⟩, the state that the reduced ending leaves in the index."""
+    idle = sum(1 << wire for wire in protocol.idle_qubits)
+    active = [level for level in range(len(matrix)) if not level & idle]
+    recorded = matrix[np.ix_(active, active)]
+    if protocol.task == "transpose":
+        recorded = recorded.conj()
+    dims = protocol.levels.dims[::-1]
+    clocks = [np.diag(np.exp(2j * np.pi * np.arange(dim) / dim)) for dim in dims]
+    shifts = [np.roll(np.eye(dim), 1, axis=0) for dim in dims]
+    record = np.zeros(4**protocol.levels.num_qubits, dtype=complex)
+    record[Levels(protocol.levels.dims * 2).codes()] = [
+        np.vdot(clock @ shift, recorded) / protocol.dimension
+        for shift, clock in product(_products(shifts), _products(clocks))
+    ]
+    return record
+
+
+def _products(generators: list[NDArray[Any]]) -> list[NDArray[Any]]:
+    powers = [[np.linalg.matrix_power(g, n) for n in range(len(g))] for g in generators]
+    return [reduce(np.kron, factors) for factors in product(*powers)]
+
+
+def _simulate(
+    circuit: QuantumCircuit, simulator: AerSimulator, codes: list[int], inputs: Matrix
+) -> Matrix:
+    """Return the amplitudes with the ancillas in zero, in a column for each input state."""
+    # A target of our own has no limit on width, and level 0 leaves every qubit in its place.
+    target = Target.from_configuration(_AER_GATES, custom_name_mapping={"unitary": UnitaryGate})
+    circuit = transpile(circuit, target=target, optimization_level=0, qubits_initially_zero=False)
+    # Aer applies a circuit's phase a second time at each initialize, so it is kept out.
+    phase, circuit.global_phase = np.exp(1j * float(circuit.global_phase)), 0
+
+    if simulator.options.method == "unitary":
+        circuit.save_unitary()
+        unitary = np.asarray(_run(simulator, [circuit])[0]["unitary"])
+        return np.asarray(phase * unitary[np.ix_(codes, codes)] @ inputs)
+    runs, wires = [], circuit.qregs[0]
+    for state in inputs.T:
+        embedded = np.zeros(2 ** len(wires), dtype=complex)
+        embedded[codes] = state
+        run = circuit.copy_empty_like()
+        run.initialize(embedded, wires)
+        run.compose(circuit, inplace=True, copy=False)
+        run.save_amplitudes(codes)
+        runs.append(run)
+    return np.asarray(phase * np.array([data["amplitudes"] for data in _run(simulator, runs)]).T)
+
+
+def _run(simulator: AerSimulator, circuits: list[QuantumCircuit]) -> list[dict[str, Any]]:
+    result = simulator.run(circuits, shots=1).result()
+    if not result.success:
+        raise RuntimeError(f"Aer could not run the circuit: {result.status}")
+    return [result.data(i) for i in range(len(circuits))]
