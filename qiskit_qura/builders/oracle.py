@@ -10,7 +10,7 @@ from qiskit.circuit import AncillaRegister, Instruction, QuantumCircuit, Quantum
 from ..circuits.blocks import PREFIX, Block
 from ..circuits.weyl import Register
 from ..theory.protocol import Protocol
-from .instructions import is_library_gate
+from .instructions import is_library_gate, is_opaque
 
 QUERY_NAME = f"{PREFIX}_query"
 
@@ -35,8 +35,8 @@ class Oracle:
         protocol.check_buildable()
         self.protocol = protocol
         self.levels = protocol.levels
-        self._unitary = _distinct(unitary)
-        self._conjugate = None if conjugate is None else _distinct(conjugate)
+        self._unitary = as_query(unitary)
+        self._conjugate = None if conjugate is None else as_query(conjugate)
 
         width, count = self.levels.num_qubits, protocol.num_catalyst_registers
         self.wires = QuantumRegister(protocol.num_state_qubits, "state")
@@ -86,13 +86,22 @@ class Oracle:
         moved = dict(zip(self.state, register, strict=True))
         qubits = [moved.get(wire, wire) for wire in self.wires]
         if self.protocol.fence:
-            circuit.barrier(qubits)
-        circuit.append(gate, qubits)
-        if self.protocol.fence:
-            circuit.barrier(qubits)
+            append_fenced(circuit, gate, qubits)
+        else:
+            circuit.append(gate, qubits)
 
 
-def _distinct(operand: Instruction) -> Instruction:
+def append_fenced(circuit: QuantumCircuit, call: Instruction, qubits: Register) -> None:
+    """Append ``call`` between barriers, in a form that no optimisation looks into."""
+    if call.num_qubits == 2 and is_opaque(call):
+        # Barriers or not, the peephole pass asks every two-qubit Gate for its matrix.
+        call = Instruction(call.name, 2, 0, call.params, label=call.label)
+    circuit.barrier(*qubits)
+    circuit.append(call, qubits)
+    circuit.barrier(*qubits)
+
+
+def as_query(operand: Instruction) -> Instruction:
     """Wrap a gate such as H, so that a query of it is not taken for a fixed part."""
     if not is_library_gate(operand):
         return operand

@@ -102,7 +102,7 @@ def _resolve(
     circuit: QuantumCircuit, qubits: Iterable[int | Qubit] | int | Qubit, expected: int
 ) -> list[Qubit]:
     resolved = []
-    for qubit in qubits if isinstance(qubits, Iterable) else [qubits]:
+    for qubit in [qubits] if isinstance(qubits, int | Integral | Qubit) else qubits:
         if isinstance(qubit, Integral) and -circuit.num_qubits <= int(qubit) < circuit.num_qubits:
             resolved.append(circuit.qubits[int(qubit)])
         elif isinstance(qubit, Qubit) and qubit in circuit.qubits:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable, Iterator, Mapping
 
@@ -22,7 +21,7 @@ from qiskit.circuit import (
 
 from ..builders.instructions import assign, is_library_gate, same_operand
 from ..builders.operands import UnitaryLike, as_operand
-from ..builders.oracle import QUERY_NAME
+from ..builders.oracle import QUERY_NAME, as_query
 from ..circuits.blocks import PREFIX, Block
 from ..theory.levels import Dims
 from .base import WrapperGate
@@ -92,7 +91,7 @@ def replace_queries(
                 for position, old in search.scan(body, name)
                 if (new := in_operation(old)) is not old
             }
-            rebuilt[id(body)] = body, _with_changes(body, changes) if changes else body
+            rebuilt[id(body)] = body, _with_changes(body, name, changes) if changes else body
         return rebuilt[id(body)][1]
 
     def in_operation(old: Operation) -> Operation:
@@ -172,9 +171,8 @@ class _Search:
 
         Among a protocol's fixed parts, a gate such as H is a call only inside a query's wrapper.
         """
-        own_circuit = name.startswith(PREFIX) and not name.startswith(QUERY_NAME)
         bare_calls = is_library_gate(self.gate) and not (
-            own_circuit or QUERY_NAME in circuit.count_ops()
+            _is_own(name) or QUERY_NAME in circuit.count_ops()
         )
         for position, instruction in enumerate(circuit.data):
             if instruction.is_standard_gate() and not bare_calls:
@@ -190,6 +188,10 @@ def inner_circuit(operation: Operation) -> QuantumCircuit | None:
     return None if is_library_gate(operation) else getattr(operation, "definition", None)
 
 
+def _is_own(name: str) -> bool:
+    return name.startswith(PREFIX) and not name.startswith(QUERY_NAME)
+
+
 def _forward_repeats(operation: AnnotatedOperation) -> int:
     exponent, controlled = net_exponent(operation)
     return int(exponent) if exponent > 0 and exponent.is_integer() and not controlled else 0
@@ -199,10 +201,15 @@ def _rebox(box: BlackBox, operand: Instruction) -> BlackBox:
     return BlackBox(operand, support=box.support, dims=box.qudit_dims, label=box.label)
 
 
-def _with_changes(circuit: QuantumCircuit, changes: Mapping[int, Operation]) -> QuantumCircuit:
-    result = circuit.copy()
-    for position, operation in changes.items():
-        result.data[position] = result.data[position].replace(operation=copy.deepcopy(operation))
+def _with_changes(
+    circuit: QuantumCircuit, name: str, changes: Mapping[int, Operation]
+) -> QuantumCircuit:
+    result = circuit.copy_empty_like()
+    for position, instruction in enumerate(circuit.data):
+        operation = changes.get(position, instruction.operation)
+        if position in changes and _is_own(name):
+            operation = as_query(operation)
+        result.append(operation, instruction.qubits, instruction.clbits)
     return result
 
 

@@ -110,7 +110,8 @@ def plan(support: paulis.Support, schedule: Schedule, clean_ancillas: bool) -> P
         protocols["general"] = general
 
     costs = {name: (p.num_queries, p.num_ancillas) for name, p in protocols.items() if p}
-    best = min(costs, key=costs.__getitem__)
+    # At one qubit the general route ties with the imaginary one, and has the smaller circuit.
+    best = min(costs, key=lambda name: (costs[name], name != "general"))
     others = tuple(
         Route(name, _REASONS[name][protocol is None] if active else "U is a phase", protocol)
         for name, protocol in protocols.items()

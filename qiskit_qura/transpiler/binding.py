@@ -6,27 +6,23 @@ from collections.abc import Iterable, Sequence
 
 from qiskit.circuit import (
     AnnotatedOperation,
-    Barrier,
-    CircuitInstruction,
     Instruction,
     QuantumCircuit,
 )
 from qiskit.providers import BackendV2
-from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
+from qiskit.transpiler import PassManager, Target, TranspilerError, generate_preset_pass_manager
 from qiskit.transpiler.preset_passmanagers import generate_embed_passmanager
 
-from ..builders.instructions import assign, same_operand
+from ..builders.instructions import assign, is_library_gate, is_opaque
 from ..builders.operands import UnitaryLike, as_operand, dims_of
-from ..circuits.blocks import PREFIX, Block
-from ..gates.base import WrapperGate
-from ..gates.queries import inner_circuit, replace_queries
+from ..gates.black_box import unwrap
+from ..gates.queries import replace_queries
 from ..theory.arguments import whole_number
 from ..theory.levels import Dims
 from .device import Device
 from .scopes import leaves
-from .site_layout import SLOT_LABEL, SiteLayout
-
-_SLOT_NAME = f"{PREFIX}_slot"
+from .site_layout import SiteLayout
+from .slots import SLOT_PREFIX, Slots
 
 
 def bind_black_box(
@@ -60,12 +56,12 @@ def bind_black_box(
     if backend is None:
         return replace_queries(circuit, gate, dims, lambda _, binding: assign(operand, binding))
 
-    device, slots = Device(backend), _Slots()
+    device, slots = Device(backend), Slots()
     slotted = replace_queries(
         circuit, gate, dims, lambda _, binding: slots.reserve(assign(operand, binding))
     )
     unrouted = device.graph is not None and circuit.layout is None
-    if unrouted or slots.nested_in(slotted):
+    if unrouted or not _is_flat(slotted):
         raise ValueError(
             "With a backend, the circuit must come from transpile_black_box. Drop the backend, "
             "and transpile after binding."
@@ -96,62 +92,45 @@ def transpile_black_box(
         optimization_level: As for ``transpile``.
         seed_transpiler: As for ``transpile``.
     """
-    device, slots = Device(backend), _Slots()
+    device, slots = Device(backend), Slots()
     is_list = isinstance(gate, list | tuple) and all(isinstance(g, Instruction) for g in gate)
     gates: Sequence[UnitaryLike] = gate if is_list else [gate]  # type: ignore[assignment]
     for box in gates:
         circuit = replace_queries(circuit, box, None, lambda call, _: slots.reserve(call))
     if site is not None:
-        site = _checked_site(site, slots.calls, device.target)
+        site = _checked_site(site, list(slots.calls.values()), device.target)
     manager = generate_preset_pass_manager(
         optimization_level,
         target=device.target,
-        init_method="qura",
         # Naming a layout method stops Qiskit from moving the routed circuit to other qubits.
         layout_method=None if site is None else "trivial",
         seed_transpiler=seed_transpiler,
         # Qiskit takes a qubit that has met only barriers to be still in zero.
         qubits_initially_zero=False,
     )
+    manager.pre_init = slots.unpacking(device.target)
     if site is not None:
         embed = generate_embed_passmanager(device.target)
         manager.layout = PassManager([SiteLayout(device, site)]) + embed
-    return device.fill(manager.run(circuit), slots.call_of, site)
-
-
-class _Slots:
-    """Stand-ins for calls: labelled barriers, which every transpiler stage carries through."""
-
-    def __init__(self) -> None:
-        self.calls: list[Instruction] = []
-
-    def reserve(self, call: Instruction) -> Instruction:
-        known = (i for i, other in enumerate(self.calls) if same_operand(call, other))
-        number = next(known, len(self.calls))
-        if number == len(self.calls):
-            self.calls.append(call)
-        label = f"{SLOT_LABEL}{number}"
-        definition = QuantumCircuit(call.num_qubits)
-        definition.append(Barrier(call.num_qubits, label), definition.qubits)
-        return Block(_SLOT_NAME, definition, label)
-
-    def call_of(self, instruction: CircuitInstruction) -> Instruction | None:
-        label = instruction.label or ""
-        is_slot = label.startswith(SLOT_LABEL)
-        return self.calls[int(label.removeprefix(SLOT_LABEL))] if is_slot else None
-
-    def nested_in(self, circuit: QuantumCircuit) -> bool:
-        """Return whether some stand-in lies inside another gate, out of ``call_of``'s sight."""
-        parts = (leaf for instruction in circuit.data for leaf in leaves(instruction))
-        return any(
-            not leaf.is_standard_gate()
-            and self.call_of(leaf) is None
-            and (
-                isinstance(leaf.operation, WrapperGate | AnnotatedOperation)
-                or inner_circuit(leaf.operation) is not None
-            )
-            for leaf in parts
+    routed = manager.run(circuit)
+    if slots.count(routed) != slots.num_unpacked:
+        raise TranspilerError(
+            "A pass of this Qiskit version dropped a labelled barrier, and a query with it. Try "
+            "another optimization_level, and please report this."
         )
+    return device.fill(routed, slots.call_of, site)
+
+
+def _is_flat(circuit: QuantumCircuit) -> bool:
+    """Return whether no gate in ``circuit`` holds others, among which a slot might hide."""
+    parts = (leaf for instruction in circuit.data for leaf in leaves(instruction))
+    gates = (leaf.operation for leaf in parts if not leaf.is_standard_gate())
+    return all(
+        is_opaque(unwrap(gate))
+        or gate.name.startswith(SLOT_PREFIX)
+        or (is_library_gate(gate) and not isinstance(gate, AnnotatedOperation))
+        for gate in gates
+    )
 
 
 def _checked_site(site: Sequence[int], calls: list[Instruction], target: Target) -> list[int]:

@@ -13,6 +13,7 @@ from qiskit.transpiler import Target, TransformationPass, TranspilerError
 from ..builders import reuse
 from ..builders.instructions import is_opaque
 from ..builders.one_qubit import has_compact_form
+from ..builders.oracle import append_fenced
 from ..builders.protocols import catalyst_blocks
 from ..circuits.blocks import as_block
 from ..gates.black_box import BlackBox, InverseMarker, unwrap
@@ -28,6 +29,13 @@ from .scopes import append_widened, leaves
 def needs_fence(operation: Instruction) -> bool:
     """Return whether this is an opaque call, whose matrix Qiskit's optimisations would ask for."""
     return is_opaque(unwrap(operation))
+
+
+def fenced(gate: QueryGate, fence: bool | None) -> QueryGate:
+    """Return ``gate`` with or without barriers around its queries; by default, the opaque ones."""
+    if fence is None:
+        fence = gate.protocol.fence or any(map(needs_fence, gate.operands))
+    return gate.map_operands(unwrap).variant(fence=fence)
 
 
 class LowerInverses(TransformationPass):
@@ -152,7 +160,7 @@ class _Lowering:
                 return inversion
         box = marker.unitary
         gate = inverse_gate(box, schedule=self.schedule, label=marker.label)
-        gate = gate.variant(fence=self.fence or needs_fence(box))
+        gate = fenced(gate, self.fence or None)
         gate.protocol.check_buildable()
         amortized = self.amortize and box.num_qubits == 1 and has_compact_form(gate.protocol)
         self.inversions.append(_Inversion(marker, gate, amortized))
@@ -205,9 +213,7 @@ class _Lowering:
             wires = [*qubits, *self._ancillas_of(inversion, ancillas)]
             circuit.append(self._next_gate(inversion), wires)
         elif needs_fence(operation) or (self.fence and isinstance(operation, BlackBox)):
-            circuit.barrier(*qubits)
-            circuit.append(instruction)
-            circuit.barrier(*qubits)
+            append_fenced(circuit, unwrap(operation), qubits)
         else:
             circuit.append(instruction)
 

@@ -16,7 +16,7 @@ from ..builders.one_qubit import compact_inverse, has_compact_form
 from ..builders.protocols import build
 from ..gates.black_box import UNLOWERED
 from ..gates.query_gate import QueryGate
-from .lowering import LowerInverses, needs_fence
+from .lowering import LowerInverses, fenced
 
 
 class QuerySynthesis(HighLevelSynthesisPlugin):
@@ -44,9 +44,8 @@ class QuerySynthesis(HighLevelSynthesisPlugin):
         if not isinstance(gate, QueryGate):
             return None
         options = self.presets | options
-        fence = options.get("fence", gate.protocol.fence or any(map(needs_fence, gate.operands)))
         schedule = options.get("schedule", gate.protocol.schedule)
-        oracle = gate.variant(schedule=schedule, fence=fence).oracle()
+        oracle = fenced(gate, options.get("fence")).variant(schedule=schedule).oracle()
         if options.get("compact", True) and has_compact_form(gate.protocol):
             return compact_inverse(oracle, on_tree=_is_sparse(coupling_map))
         return build(oracle)

@@ -9,10 +9,8 @@ import rustworkx
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, Layout, TranspilerError
 
-from ..circuits.blocks import PREFIX
 from .device import Device
-
-SLOT_LABEL = f"{PREFIX}_slot_"
+from .slots import SLOT_PREFIX
 
 _EMBEDDINGS_TRIED = 100
 _SEARCH_STEPS = 100_000
@@ -31,7 +29,7 @@ class SiteLayout(AnalysisPass):
         slots = (
             [index[qubit] for qubit in node.qargs]
             for node in dag.topological_op_nodes()
-            if (node.label or "").startswith(SLOT_LABEL)
+            if (node.label or "").startswith(SLOT_PREFIX)
         )
         pinned = next(slots, [])
         pairs = [[index[qubit] for qubit in node.qargs] for node in dag.two_qubit_ops()]

@@ -1,0 +1,165 @@
+"""An independent NumPy model of the paper, and the few tools that the tests share."""
+
+import math
+from functools import reduce
+
+import numpy as np
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Gate
+from qiskit.quantum_info import Operator
+from qiskit_aer import AerSimulator
+from scipy.stats import unitary_group
+
+PAULIS = {
+    "I": np.eye(2),
+    "X": np.array([[0, 1], [1, 0]]),
+    "Y": np.array([[0, -1j], [1j, 0]]),
+    "Z": np.diag([1, -1]),
+}
+
+
+def haar(dimension, seed=0):
+    return unitary_group.rvs(dimension, random_state=seed)
+
+
+def random_state(dimension, seed=0):
+    return haar(dimension, seed + 1000)[:, 0]
+
+
+def encoders(dimension):
+    return math.ceil(math.pi / (2 * math.asin(1 / dimension)) - 1e-9)
+
+
+def inverse_with_phase(u):
+    return np.linalg.det(u) ** encoders(len(u)) * u.conj().T
+
+
+def pauli_matrix(label):
+    return reduce(np.kron, [PAULIS[letter] for letter in label])
+
+
+def evolution(labels, seed=0):
+    """Return exp(-iH) for random coefficients of the labelled terms."""
+    rng = np.random.default_rng(seed)
+    energies, basis = np.linalg.eigh(sum(rng.normal() * pauli_matrix(term) for term in labels))
+    return basis @ np.diag(np.exp(-1j * energies)) @ basis.conj().T
+
+
+def codes(dims):
+    """Return the basis state that stores each level of little-endian qudits."""
+    widths = [math.ceil(math.log2(dim)) for dim in dims]
+    digits = np.unravel_index(np.arange(math.prod(dims)), dims, order="F")
+    return np.ravel_multi_index(digits, [2**width for width in widths], order="F")
+
+
+def _weyl(dims, exponent, generator):
+    digits = np.unravel_index(exponent, dims, order="F")
+    factors = [np.linalg.matrix_power(generator(d), k) for d, k in zip(dims, digits, strict=True)]
+    return reduce(np.kron, factors[::-1])
+
+
+def clock(dims, exponent):
+    return _weyl(dims, exponent, lambda d: np.diag(np.exp(2j * np.pi * np.arange(d) / d)))
+
+
+def shift(dims, exponent):
+    return _weyl(dims, exponent, lambda d: np.roll(np.eye(d), 1, axis=0))
+
+
+def weyl_coefficients(u, dims):
+    """Return p[β, α], where u = Σ p_αβ Z^α X^β."""
+    d = len(u)
+    terms = [[clock(dims, a) @ shift(dims, b) for a in range(d)] for b in range(d)]
+    return np.einsum("baij,ij->ba", np.conj(terms), u) / d
+
+
+def as_circuit(gate):
+    circuit = QuantumCircuit(gate.num_qubits)
+    circuit.append(gate, circuit.qubits)
+    return circuit
+
+
+def as_gate(matrix, name="V"):
+    """Return a user's own gate with this matrix."""
+    gate = Gate(name, int(math.log2(len(matrix))), [])
+    gate.definition = QuantumCircuit(gate.num_qubits)
+    gate.definition.unitary(matrix, range(gate.num_qubits))
+    return gate
+
+
+def run(circuit, state=(1,), **options):
+    """Return Aer's final state from ``state`` on the first qubits and zero on the others."""
+    simulator = AerSimulator(method="statevector")
+    if not isinstance(circuit, QuantumCircuit):
+        circuit = as_circuit(circuit)
+    body = transpile(
+        circuit, simulator, optimization_level=0, qubits_initially_zero=False, **options
+    )
+    start = np.zeros(2**body.num_qubits, dtype=complex)
+    start[: len(state)] = state
+    whole = body.copy_empty_like()
+    whole.global_phase = 0
+    whole.set_statevector(start)
+    whole.compose(body, inplace=True)
+    whole.global_phase = 0
+    whole.save_statevector()
+    final = np.asarray(simulator.run(whole, shots=1).result().get_statevector())
+    return final * np.exp(1j * float(body.global_phase))
+
+
+def embedded(state, dims):
+    padded = np.zeros(2 ** sum(math.ceil(math.log2(dim)) for dim in dims), dtype=complex)
+    padded[codes(dims)] = state
+    return padded
+
+
+def assert_state(actual, expected, *, up_to_phase=False, atol=1e-10):
+    """Assert that ``actual`` is ``expected`` on the first qubits and zero on the others."""
+    padded = np.zeros(len(actual), dtype=complex)
+    padded[: len(expected)] = expected
+    if up_to_phase:
+        padded *= np.exp(1j * np.angle(np.vdot(padded, actual)))
+    np.testing.assert_allclose(actual, padded, rtol=0, atol=atol)
+
+
+def assert_applies(circuit, matrix, *, up_to_phase=False, atol=1e-10, **options):
+    """Assert that ``circuit`` applies ``matrix`` to a random state and restores its ancillas."""
+    state = random_state(len(matrix))
+    final = run(circuit, state, **options)
+    assert_state(final, matrix @ state, up_to_phase=up_to_phase, atol=atol)
+
+
+def matrix_of(circuit):
+    return Operator(circuit).data
+
+
+def assert_valid_for(circuit, target, ignore=(), wires=None):
+    wires = wires or range(circuit.num_qubits)
+    for instruction in circuit.data:
+        qubits = tuple(wires[circuit.find_bit(qubit).index] for qubit in instruction.qubits)
+        if instruction.is_control_flow():
+            for block in instruction.operation.blocks:
+                assert_valid_for(block, target, ignore, qubits)
+        elif instruction.name not in ("barrier", *ignore):
+            assert target.instruction_supported(instruction.name, qubits), instruction
+
+
+def final_density_matrix(routed, noise_model=None):
+    """Return the state of a transpiled circuit's original qubits."""
+    routed = routed.copy()
+    routed.save_density_matrix(routed.layout.final_index_layout())
+    simulator = AerSimulator(method="statevector", noise_model=noise_model)
+    return np.asarray(simulator.run(routed, shots=1).result().data()["density_matrix"])
+
+
+class Sealed(Gate):
+    """A gate that fails the test if anything looks inside it."""
+
+    def __init__(self, num_qubits):
+        super().__init__("sealed", num_qubits, [])
+
+    def _refuse(self, *args, **kwargs):
+        raise AssertionError("the black box was inspected")
+
+    _define = to_matrix = __array__ = inverse = control = power = _refuse
+    definition = property(_refuse, lambda self, circuit: None)

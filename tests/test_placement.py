@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import CircuitError, Gate, Parameter
+from qiskit.circuit.library import RXGate
+from qiskit_aer import AerSimulator
+from qiskit_aer.primitives import SamplerV2
+from reference import as_gate, assert_applies, haar, inverse_with_phase
+
+from qiskit_qura import QURAGate, append_inverse, postselect
+
+
+def test_ancillas_are_reused_and_extended():
+    circuit = QuantumCircuit(2)
+    first = append_inverse(circuit, haar(2), [1])
+    assert append_inverse(circuit, haar(2, 1), 0) == first == list(circuit.ancillas)
+    assert append_inverse(circuit, haar(4), circuit.qregs[0])[:3] == first
+    assert circuit.num_ancillas == 9
+    expected = np.kron(inverse_with_phase(haar(2)), inverse_with_phase(haar(2, 1)))
+    assert_applies(circuit, inverse_with_phase(haar(4)) @ expected)
+
+
+@pytest.mark.parametrize(
+    "disturb",
+    [
+        lambda circuit: append_inverse(circuit, haar(2), [0], clean_ancillas=False),
+        lambda circuit: append_inverse(circuit, haar(2), [0], rounds=1),
+        lambda circuit: circuit.append(QURAGate(haar(2), clean_ancillas=False), range(4)),
+        lambda circuit: circuit.x(circuit.ancillas),
+    ],
+)
+def test_disturbed_ancillas_are_never_handed_out_again(disturb):
+    circuit = QuantumCircuit(1)
+    used = append_inverse(circuit, haar(2), [0])
+    disturb(circuit)
+    assert set(append_inverse(circuit, haar(2), [0])).isdisjoint(used)
+
+
+def test_inside_control_flow():
+    circuit = QuantumCircuit(1)
+    with circuit.for_loop(range(2)):
+        used = append_inverse(circuit, haar(2), [0])
+        with pytest.raises(CircuitError, match="control flow"):
+            append_inverse(circuit, haar(2), [0], clean_ancillas=False)
+    assert append_inverse(circuit, haar(2), [0]) == used
+    assert_applies(circuit, np.linalg.matrix_power(haar(2), -3), up_to_phase=True)
+
+
+def test_a_route_without_ancillas_adds_no_register():
+    circuit = QuantumCircuit(1)
+    assert append_inverse(circuit, RXGate(0.3), [0], support=["X"], check_ancillas=True) == []
+    assert (len(circuit.qregs), circuit.num_clbits) == (1, 0)
+
+
+def test_postselection_heralds_a_short_circuit():
+    u, circuit = as_gate(haar(2)), QuantumCircuit(1, 1)
+    circuit.append(u, [0])
+    append_inverse(circuit, u, [0], rounds=1, check_ancillas=True)
+    circuit.measure(0, 0)
+    data = SamplerV2(seed=1).run([transpile(circuit, AerSimulator())], shots=4000).result()[0].data
+    kept = postselect(data)["c"].get_counts()
+    assert "1" in data.c.get_counts()
+    assert list(kept) == ["0"]
+    assert kept["0"] / 4000 == pytest.approx(0.75, abs=0.03)
+
+
+def test_postselection_needs_measured_ancillas():
+    circuit = QuantumCircuit(1)
+    circuit.measure_all()
+    with pytest.raises(ValueError, match="check_ancillas"):
+        postselect(SamplerV2().run([circuit]).result()[0].data)
+
+
+@pytest.mark.parametrize(
+    ("unitary", "qubits", "options", "message"),
+    [
+        (haar(2), [0, 1], {}, "but 2 were given"),
+        (haar(4), [1, 1], {}, "distinct"),
+        (haar(2), [8], {}, "not a qubit"),
+        (haar(2), ["a"], {}, "not a qubit"),
+        (np.ones((2, 2)), [0], {}, "not unitary"),
+        (Gate("U", 8, []), range(8), {}, "too large"),
+        (RXGate(Parameter("t")), [0], {}, "different parameter"),
+        (haar(2), [0], {"clean_ancillas": False, "check_ancillas": True}, "expects zeros"),
+    ],
+)
+def test_a_failed_call_leaves_the_circuit_as_it_was(unitary, qubits, options, message):
+    circuit = QuantumCircuit(8)
+    circuit.rz(Parameter("t"), 0)
+    before = circuit.copy()
+    with pytest.raises((ValueError, CircuitError), match=message):
+        append_inverse(circuit, unitary, qubits, **options)
+    assert circuit == before

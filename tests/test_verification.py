@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from qiskit.circuit import Gate, Parameter
+from qiskit.circuit.library import RXGate
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, depolarizing_error
+from reference import Sealed, evolution, haar
+
+from qiskit_qura import BlackBox, QURAGate, verify
+
+
+def test_a_wrong_conjugate_fails():
+    result = verify(QURAGate(haar(2), conjugate=haar(2)))
+    assert not result.passed
+    assert result.ancilla_leakage > 0.01
+
+
+def test_a_false_support_fails_with_the_true_process_fidelity():
+    u, x = evolution(["Z", "X"]), np.eye(2)[::-1]
+    result = verify(u, support=["Z"])
+    assert not result.passed
+    candidates = [abs(np.trace(u @ p @ u @ p)) ** 2 / 4 for p in (x, 1j * x @ np.diag([1, -1]))]
+    assert min(abs(result.process_fidelity - value) for value in candidates) < 1e-12
+    assert not verify(BlackBox(u, support=["Z"])).passed
+    assert verify(BlackBox(u, support=["Z", "X"])).passed
+
+
+def test_a_qudit_gate_that_leaks_is_detected():
+    with pytest.raises(ValueError, match="leaks out of the valid levels"):
+        verify(QURAGate(haar(4), dims=3))
+
+
+@pytest.mark.parametrize(
+    "options", [{"precision": "single"}, {"method": "unitary"}, {"method": "matrix_product_state"}]
+)
+def test_with_the_users_simulator(options):
+    assert verify(QURAGate(haar(2)), simulator=AerSimulator(**options)).passed
+
+
+@pytest.mark.parametrize(
+    ("n", "options", "size"),
+    [
+        (3, {"method": "unitary"}, r"1.07e\+9 GiB"),
+        (4, {}, r"8.80e\+12 GiB"),
+        (40, {}, "bytes"),
+        (3, {"simulator": AerSimulator(max_memory_mb=1024)}, "4 GiB"),
+    ],
+)
+def test_what_does_not_fit_is_refused_before_u_is_read(n, options, size):
+    with pytest.raises(MemoryError, match=size):
+        verify(QURAGate(Sealed(n)), **options)
+
+
+def noisy():
+    model = NoiseModel()
+    model.add_all_qubit_quantum_error(depolarizing_error(0.1, 2), "cx")
+    return AerSimulator(noise_model=model)
+
+
+@pytest.mark.parametrize(
+    ("unitary", "options", "message"),
+    [
+        (Gate("U", 1, []), {}, "bind_black_box"),
+        (RXGate(Parameter("t")), {}, "unbound"),
+        (haar(2), {"method": "mps"}, "statevector"),
+        (haar(2), {"num_states": 0}, "at least 1"),
+        (haar(2), {"simulator": noisy()}, "noise model"),
+        (haar(2), {"simulator": AerSimulator(method="stabilizer")}, "amplitudes"),
+    ],
+)
+def test_bad_input(unitary, options, message):
+    with pytest.raises(ValueError, match=message):
+        verify(QURAGate(unitary), **options)
