@@ -12,6 +12,8 @@ from .rotations import controlled_mirror, mark_zero
 from .weyl import Register, qudit_gate
 
 Mirror = tuple[float, Qubit, Qubit]
+# A lead is a factor's dimension, and a qubit whose |1⟩ stands for all of its nonzero levels.
+Leads = Sequence[tuple[int, Qubit]]
 
 
 def reflections(
@@ -27,9 +29,11 @@ def reflections(
         mark_zero(circuit, reflection.flag, index, flag, borrowed, sign)
         _fill_index(circuit, levels, reflection, index, flag)
     if len(index) > 2:
-        before.x(index[:2])
-        before.cs(*index[:2])
-        before.x(index[:2])
+        # Beside a change of basis on the same two qubits, the transpiler absorbs it at no cost.
+        host, sign = (before, 1) if _is_product(levels, angles.after) else (after, -1)
+        host.x(index[:2])
+        host.cp(sign * math.pi / 2, *index[:2])
+        host.x(index[:2])
         before.global_phase += math.pi / 2
     return before, after.inverse()
 
@@ -48,16 +52,13 @@ def _fill_index(
             leads.append((dim, qubits[0]))
             qudit_bases.append((qudit_gate(_one_to_nonzero(dim), "F"), qubits))
 
-    if reflection.index == step_angle(levels.dimension):
-        basis = []
+    if _is_product(levels, reflection):
         turns = [(math.acos(dim**-0.5), qubit) for dim, qubit in leads]
+        basis: list[Mirror] = []
     else:
-        basis = spread_nonzero(leads)
-        turns = [(math.pi / 2 - reflection.index, leads[0][1])]
-        if reflection.index == 0:
-            # The first lead then follows the flag, which can take over its first mirror.
-            angle, _, target = basis.pop(0)
-            turns.append((angle, target))
+        left, right = _halves(leads)
+        turns, mirror = _pair_state(reflection.index, left, right)
+        basis = [mirror, *spread_nonzero(left), *spread_nonzero(right)]
 
     for gate, qubits in qudit_bases:
         circuit.append(gate, qubits)
@@ -71,23 +72,39 @@ def _fill_index(
         circuit.append(gate, qubits)
 
 
-def spread_nonzero(leads: Sequence[tuple[int, Qubit]]) -> list[Mirror]:
-    """Return mirrors that fix |0…0⟩ and take the first lead's |1⟩ to every nonzero level at once.
+def _is_product(levels: Levels, reflection: Reflection) -> bool:
+    return reflection.index == step_angle(levels.dimension)
 
-    Each lead is a dimension and a qubit whose |1⟩ stands for all the nonzero levels of a factor.
-    """
+
+def _pair_state(
+    angle: float, left: Leads, right: Leads
+) -> tuple[list[tuple[float, Qubit]], Mirror]:
+    """Return two turns and a mirror that make sin(angle)|00⟩ + cos(angle)|00⊥⟩ on two leads."""
+    (left_dim, first), (right_dim, second) = _merged(left), _merged(right)
+    level = math.cos(angle) / math.sqrt(left_dim * right_dim - 1)
+    right_is_zero = math.sin(angle), level * math.sqrt(left_dim - 1)
+    right_is_nonzero = level * math.sqrt(left_dim * (right_dim - 1))
+    first_turn = math.atan2(right_is_zero[1], right_is_zero[0])
+    second_turn = math.atan2(right_is_nonzero, math.hypot(*right_is_zero))
+    mirror = first_turn + math.acos(left_dim**-0.5), second, first
+    return [(first_turn, first), (second_turn, second)], mirror
+
+
+def spread_nonzero(leads: Leads) -> list[Mirror]:
+    """Return mirrors that fix |0…0⟩ and take the first lead's |1⟩ to every nonzero level alike."""
     if len(leads) == 1:
         return []
-    left, right = leads[: len(leads) // 2], leads[len(leads) // 2 :]
-    left_dim, right_dim = (math.prod(dim for dim, _ in half) for half in (left, right))
-    right_is_nonzero = math.atan2(math.sqrt(left_dim * (right_dim - 1)), math.sqrt(left_dim - 1))
-    left_is_anything = math.pi - math.asin(left_dim**-0.5)
-    return [
-        (right_is_nonzero, left[0][1], right[0][1]),
-        (left_is_anything, right[0][1], left[0][1]),
-        *spread_nonzero(left),
-        *spread_nonzero(right),
-    ]
+    left, right = _halves(leads)
+    [(_, first), (angle, second)], mirror = _pair_state(0, left, right)
+    return [(angle, first, second), mirror, *spread_nonzero(left), *spread_nonzero(right)]
+
+
+def _halves(leads: Leads) -> tuple[Leads, Leads]:
+    return leads[: len(leads) // 2], leads[len(leads) // 2 :]
+
+
+def _merged(leads: Leads) -> tuple[int, Qubit]:
+    return math.prod(dim for dim, _ in leads), leads[0][1]
 
 
 def _one_to_nonzero(dim: int) -> list[list[float]]:
