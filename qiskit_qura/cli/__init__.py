@@ -1,0 +1,5 @@
+"""The ``qura`` command line."""
+
+from .commands import main
+
+__all__ = ["main"]
