@@ -19,7 +19,7 @@ from qiskit.transpiler import Target
 from .builders.protocols import catalyst_blocks
 from .gates.queries import count_protocol_queries
 from .gates.query_gate import QueryGate
-from .gates.structured import inverse_gate
+from .gates.structured import gate_or_inverse
 from .theory.arguments import whole_number
 from .theory.levels import Levels
 from .theory.protocol import Protocol
@@ -78,10 +78,7 @@ def verify(
         MemoryError: If the simulation does not fit, before any work is done.
         ValueError: If U has no matrix, or takes a qudit out of its valid levels.
     """
-    if not isinstance(gate, QueryGate):
-        gate = inverse_gate(gate, **options)
-    elif options:
-        raise TypeError("A gate has its options already; pass them to its constructor.")
+    gate = gate_or_inverse(gate, **options)
     protocol = gate.protocol
     simulator = _simulator(method, simulator)
     _check_memory(gate, simulator)
@@ -141,10 +138,11 @@ def _check_memory(gate: QueryGate, simulator: AerSimulator) -> None:
     needed = max(state, 2 * gate.num_state_qubits + 6)  # The second is U and its products.
     if needed > math.log2(available):
         size = f"{Decimal(2) ** (needed - 30):.3g} GiB" if needed < 200 else f"2^{needed} bytes"
+        remedy = "the statevector method" if options.method == "unitary" else "conjugate="
         raise MemoryError(
             f"Verifying {gate.num_qubits} qubits by the {options.method} method needs {size} of "
-            f"memory, and {available / 2**30:.3g} GiB is available. Try the statevector method, "
-            "a gate with conjugate=, or a simulator of your own with more memory."
+            f"memory, and {available / 2**30:.3g} GiB is available. Try {remedy}, or a "
+            "simulator of your own with more memory."
         )
 
 
@@ -161,8 +159,8 @@ def _read_unitary(gate: QueryGate, codes: list[int]) -> Matrix:
         matrices = [Operator(operand).data for operand in gate.operands]
     except QiskitError as error:
         raise ValueError(
-            "verify needs U's matrix, and this U has none. Give it an implementation with "
-            "bind_black_box, and verify the gate in the resulting circuit."
+            "verify needs U's matrix, and this U has none. Make the gate from the "
+            "implementation that you would give to bind_black_box, and verify that."
         ) from error
     blocks = [matrix[np.ix_(codes, codes)] for matrix in matrices]
     lost = max(1 - np.linalg.norm(block, axis=0).min() ** 2 for block in blocks)

@@ -5,9 +5,10 @@ from qiskit.circuit import Delay, Gate, Parameter
 from qiskit.circuit.library import RXGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Statevector
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, TranspilerError
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, coherent_unitary_error
+from qiskit_ibm_runtime.fake_provider import FakeHanoiV2
 from reference import as_circuit, assert_valid_for, final_density_matrix, haar, random_state
 
 from qiskit_qura import (
@@ -67,6 +68,24 @@ def test_a_wide_box_and_its_opaque_conjugate(heavy_hex):
     assert fidelity(compiled, Statevector(circuit).data) == pytest.approx(1, abs=1e-8)
 
 
+@pytest.mark.parametrize("level", range(1, 4))
+@pytest.mark.parametrize("n", [2, 4])
+def test_the_qubits_of_a_call_are_laid_out_together(torino, n, level):
+    chain = QuantumCircuit(n)
+    for qubit in range(n - 1):
+        chain.rzz(0.4, qubit, qubit + 1)
+    box = BlackBox(chain, support=["I" * i + "ZZ" + "I" * (n - 2 - i) for i in range(n - 1)])
+    echo = as_circuit(box).compose(as_circuit(box).inverse())
+    routed = transpile_black_box(echo, box, torino, optimization_level=level, seed_transpiler=1)
+    assert routed.count_ops()["cz"] == 4 * (n - 1)
+
+
+def test_a_delay_off_the_devices_grid():
+    box = BlackBox(Delay(100))
+    with pytest.raises(TranspilerError, match="multiple of 16 dt"):
+        transpile_black_box(as_circuit(box), box, FakeHanoiV2())
+
+
 def drifting(num_qubits):
     """Return a noise model in which each qubit has its own unknown error during a delay."""
     model = NoiseModel()
@@ -79,6 +98,7 @@ def drifting(num_qubits):
 @pytest.mark.parametrize("site", [[0], [14], [13, 1], [4, 15]], ids=str)
 def test_hardware_undoes_its_own_unknown_error(heavy_hex, site, level):
     n = len(site)
+    assert heavy_hex.coupling_map.distance(site[0], site[-1]) == n - 1
     idle = QuantumCircuit(n)
     idle.delay(160, range(n))
     box, state = BlackBox(Delay(160) if n == 1 else idle), random_state(2**n)

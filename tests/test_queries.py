@@ -1,7 +1,8 @@
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Parameter
-from qiskit.circuit.library import CXGate, HGate, RXGate, XGate, YGate
+from qiskit.circuit.library import CXGate, HGate, RXGate, UnitaryGate, XGate, YGate
+from qiskit.quantum_info import Operator
 from reference import as_circuit, as_gate, assert_applies, haar, inverse_with_phase, matrix_of
 
 from qiskit_qura import (
@@ -56,6 +57,14 @@ def test_a_standard_gate_is_not_confused_with_the_fixed_parts(gate):
     assert count_queries(builders.encoder(gate), gate) == d - 1
     circuit.append(gate, range(gate.num_qubits))
     assert count_queries(circuit, gate) == inverse.num_queries + 1
+
+
+def test_a_matrix_is_found_in_any_form():
+    circuit = as_circuit(QURAGate(haar(2)))
+    circuit.append(Operator(haar(2)), [0])
+    circuit.unitary(haar(2), [0], label="mine")
+    for form in (haar(2), Operator(haar(2)), UnitaryGate(haar(2))):
+        assert count_queries(circuit, form) == 7
 
 
 def test_two_gates_with_one_name_are_told_apart():

@@ -4,7 +4,7 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import RXGate
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
-from reference import Sealed, evolution, haar
+from reference import Sealed, as_circuit, evolution, haar
 
 from qiskit_qura import BlackBox, QURAGate, verify
 
@@ -49,6 +49,12 @@ def test_with_the_users_simulator(options):
 def test_what_does_not_fit_is_refused_before_u_is_read(n, options, size):
     with pytest.raises(MemoryError, match=size):
         verify(QURAGate(Sealed(n)), **options)
+
+
+def test_a_circuit_that_holds_an_inversion_is_not_taken_for_u():
+    with pytest.raises(TypeError, match="the gate itself"):
+        verify(as_circuit(QURAGate(haar(2))))
+    assert verify(BlackBox(haar(2)).inverse()).num_queries == 5
 
 
 def noisy():

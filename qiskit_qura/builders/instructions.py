@@ -9,11 +9,10 @@ from qiskit.circuit import (
     Operation,
     Parameter,
     ParameterExpression,
-    QuantumCircuit,
 )
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
 
-from ..circuits.blocks import PREFIX, Block
+from ..circuits.blocks import PREFIX, Block, as_circuit
 
 # Qiskit and Aer know these by name alone, and would ignore another gate's definition.
 RESERVED_NAMES = {
@@ -63,8 +62,7 @@ def assign(operand: Instruction, values: Mapping[Parameter, object]) -> Instruct
     changed = [p for p in free_parameters(operand) if p in values and values[p] != p]
     if not changed:
         return operand
-    circuit = QuantumCircuit(operand.num_qubits)
-    circuit.append(operand, circuit.qubits)
+    circuit = as_circuit(operand)
     # Qiskit binds definitions one parameter at a time, which garbles {a: b, b: a}.
     stand_ins = {parameter: Parameter(f"{PREFIX}_{i}") for i, parameter in enumerate(changed)}
     circuit.assign_parameters(stand_ins, inplace=True)
@@ -76,6 +74,8 @@ def same_operand(first: Instruction, second: Instruction) -> bool:
     """Return whether two instructions are the same call, without building a lazy definition."""
     if (first.name, first.num_qubits) != (second.name, second.num_qubits):
         return False
+    if isinstance(first, UnitaryGate) and isinstance(second, UnitaryGate):  # Their == sees labels.
+        return np.allclose(first.params[0], second.params[0], rtol=0, atol=1e-12)
     if is_library_gate(first) or is_library_gate(second):
         return bool(first == second)
     plain = (Gate, Instruction, Block)

@@ -16,6 +16,7 @@ from qiskit.circuit import (
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator
 
+from ..circuits.blocks import as_circuit
 from ..theory.levels import Dims, Levels, is_power_of_two
 from .instructions import RESERVED_NAMES, is_library_gate
 
@@ -34,9 +35,7 @@ def as_operand(unitary: UnitaryLike, dims: Dims | None = None) -> Instruction:
         _check_reversible(unitary)
         operand = unitary.copy()
     elif isinstance(unitary, Operation) and not isinstance(unitary, Operator):
-        circuit = QuantumCircuit(unitary.num_qubits, name="U")
-        circuit.append(unitary, circuit.qubits)
-        operand = _from_circuit(circuit)
+        operand = _from_circuit(as_circuit(unitary, "U"))
     else:
         operand = _from_matrix(unitary, dims_of(unitary, dims))
     if operand.num_qubits == 0:

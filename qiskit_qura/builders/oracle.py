@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from qiskit.circuit import AncillaRegister, Instruction, QuantumCircuit, QuantumRegister
 
-from ..circuits.blocks import PREFIX, Block
+from ..circuits.blocks import PREFIX, Block, as_circuit
 from ..circuits.weyl import Register
 from ..theory.protocol import Protocol
 from .instructions import is_library_gate, is_opaque
@@ -105,6 +105,4 @@ def as_query(operand: Instruction) -> Instruction:
     """Wrap a gate such as H, so that a query of it is not taken for a fixed part."""
     if not is_library_gate(operand):
         return operand
-    definition = QuantumCircuit(operand.num_qubits)
-    definition.append(operand, definition.qubits)
-    return Block(QUERY_NAME, definition, label=operand.label or "U")
+    return Block(QUERY_NAME, as_circuit(operand), label=operand.label or "U")

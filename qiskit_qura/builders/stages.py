@@ -6,7 +6,7 @@ from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.quantum_info import Pauli
 
 from ..circuits.antisymmetric import antisymmetrize
-from ..circuits.blocks import as_block
+from ..circuits.blocks import PREFIX, Block, as_block
 from ..circuits.catalyst import prepare_catalyst, unspread
 from ..circuits.reflections import reflections
 from ..circuits.weyl import controlled_clock, controlled_shift, fourier
@@ -84,10 +84,10 @@ def amplifier(
     index, flag = [*oracle.j, *oracle.k], oracle.flag[0]
     before, after = reflections(oracle.levels, angles, index, flag, oracle.state)
     circuit = oracle.circuit()
-    circuit.append(as_block(before, "reflect", "G"))
+    circuit.append(Block(f"{PREFIX}_reflect", before, "G"), before.qubits)
     circuit.x(flag)
     circuit.append(decode)
-    circuit.append(as_block(after, "unreflect", "G†"))
+    circuit.append(Block(f"{PREFIX}_unreflect", after, "G†"), after.qubits)
     circuit.append(finish)
     return circuit
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Gate, Operation, QuantumCircuit
 
 PREFIX = "qura"
 
@@ -28,12 +28,19 @@ class Block(Gate):
         return duplicate
 
 
+def as_circuit(operation: Operation, name: str | None = None) -> QuantumCircuit:
+    """Return a circuit that holds ``operation`` alone."""
+    circuit = QuantumCircuit(operation.num_qubits, name=name)
+    circuit.append(operation, circuit.qubits)
+    return circuit
+
+
 def as_block(circuit: QuantumCircuit, name: str, label: str | None = None) -> CircuitInstruction:
     """Return ``circuit`` as one instruction on the qubits that it uses."""
     instructions = list(circuit.data)
     used = {qubit for instruction in instructions for qubit in instruction.qubits}
     qubits = [qubit for qubit in circuit.qubits if qubit in used]
-    definition = QuantumCircuit.from_instructions(
-        instructions, qubits=qubits, global_phase=circuit.global_phase
-    )
+    definition = QuantumCircuit(qubits, global_phase=circuit.global_phase)
+    for instruction in instructions:
+        definition._append(instruction)  # Qiskit's documented fast path for checked instructions.
     return CircuitInstruction(Block(f"{PREFIX}_{name}", definition, label or name), qubits)

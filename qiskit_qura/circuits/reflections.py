@@ -8,7 +8,7 @@ from qiskit.circuit import QuantumCircuit, Qubit
 
 from ..theory.angles import Reflection, Round, step_angle
 from ..theory.levels import Levels, is_power_of_two
-from .rotations import controlled_mirror, mark_zero
+from .rotations import controlled_mirror, mark_zero, num_borrowed
 from .weyl import Register, qudit_gate
 
 Mirror = tuple[float, Qubit, Qubit]
@@ -24,24 +24,26 @@ def reflections(
     They are exact as a pair. Each marks |00⟩ with a stray phase on two index qubits; that phase
     commutes with the decoder, so one controlled-S between them serves both.
     """
+    borrowed = borrowed[: num_borrowed(len(index))]
     before, after = (QuantumCircuit([*borrowed, *index, flag]) for _ in range(2))
-    for circuit, reflection, sign in ((before, angles.before, 1), (after, angles.after, -1)):
-        mark_zero(circuit, reflection.flag, index, flag, borrowed, sign)
-        _fill_index(circuit, levels, reflection, index, flag)
+    mark_zero(before, angles.before.flag, index, flag, borrowed)
+    _fill_index(before, levels, angles.before, index, flag)
     if len(index) > 2:
         # Beside a change of basis on the same two qubits, the transpiler absorbs it at no cost.
-        host, sign = (before, 1) if _is_product(levels, angles.after) else (after, -1)
+        host = before if _is_product(levels, angles.after) else after
         host.x(index[:2])
-        host.cp(sign * math.pi / 2, *index[:2])
+        host.cs(*index[:2])
         host.x(index[:2])
-        before.global_phase += math.pi / 2
-    return before, after.inverse()
+        host.global_phase = math.pi / 2
+    _fill_index(after, levels, angles.after, index, flag)
+    mark_zero(after, angles.after.flag, index, flag, borrowed)
+    return before, after
 
 
 def _fill_index(
     circuit: QuantumCircuit, levels: Levels, reflection: Reflection, index: Register, flag: Qubit
 ) -> None:
-    """Append the paper's controlled F_α: a change of basis around a rotation or two."""
+    """Append the paper's controlled F_α, as a few turns in another basis: its own inverse."""
     leads: list[tuple[int, Qubit]] = []
     qudit_bases = []
     for dim, wires in Levels(levels.dims * 2).factors():

@@ -14,50 +14,51 @@ def controlled_mirror(circuit: QuantumCircuit, angle: float, control: Qubit, tar
     circuit.ry(angle, target)
 
 
-def mark_zero(
-    circuit: QuantumCircuit,
-    angle: float,
-    controls: Register,
-    flag: Qubit,
-    borrowed: Register,
-    sign: int,
-) -> None:
-    """Take ``flag`` from |0⟩ to cos(angle)|0⟩ + sin(angle)|1⟩ if every control is zero.
+def num_borrowed(num_controls: int) -> int:
+    """Return how many qubits ``mark_zero`` borrows for an even number of controls."""
+    return max(0, num_controls // 2 - 3)
 
-    With more than two controls, states in which the first two are zero also gain the phase
-    −i·sign. The ``borrowed`` qubits may hold anything and are restored; k controls use
-    k/2 − 3 of them.
+
+def mark_zero(
+    circuit: QuantumCircuit, angle: float, controls: Register, flag: Qubit, borrowed: Register
+) -> None:
+    """Exchange the flag's |0⟩ with cos(angle)|0⟩ + sin(angle)|1⟩ if every control is zero.
+
+    Otherwise a flag in |0⟩ stays there. With more than two controls, states in which the first
+    two are zero also gain the phase −i. The ``borrowed`` qubits may hold anything.
     """
     split = min(2, len(controls) - 1)
-    tilt = circuit.copy_empty_like()
-    tilt.global_phase = 0
-    _tilt(tilt, angle, controls[split:], flag, borrowed)
     circuit.x(controls)
-    circuit.compose(tilt.inverse(), inplace=True)
-    _half_turn(circuit, controls[:split], flag, (), sign)
-    circuit.compose(tilt, inplace=True)
+    _tilt(circuit, angle, controls[split:], flag, borrowed, -1)
+    _half_turn(circuit, controls[:split], flag, (), 1)
+    _tilt(circuit, angle, controls[split:], flag, borrowed, 1)
     circuit.x(controls)
 
 
 def _tilt(
-    circuit: QuantumCircuit, angle: float, controls: Register, target: Qubit, borrowed: Register
+    circuit: QuantumCircuit,
+    angle: float,
+    controls: Register,
+    target: Qubit,
+    borrowed: Register,
+    sign: int,
 ) -> None:
     """Turn the target's Z axis towards X by ``angle`` if every control is one; else fix that axis.
 
-    Phases and borrowed qubits are left in disorder, for the inverse to restore.
+    Phases and borrowed qubits are left in disorder. The opposite ``sign`` gives the inverse.
     """
     if len(controls) == 1:
         controlled_mirror(circuit, angle / 2, controls[0], target)
         return
     split = 1 if len(controls) < 4 else 2
-    # A tilt by half the angle undoes itself, up to phases, so it serves on both sides.
-    _tilt(circuit, angle / 2, controls[:split], target, ())
-    _half_turn(circuit, controls[split:], target, borrowed)
-    _tilt(circuit, angle / 2, controls[:split], target, ())
+    # With at most two controls, a tilt is its own inverse.
+    _tilt(circuit, angle / 2, controls[:split], target, (), sign)
+    _half_turn(circuit, controls[split:], target, borrowed, sign)
+    _tilt(circuit, angle / 2, controls[:split], target, (), sign)
 
 
 def _half_turn(
-    circuit: QuantumCircuit, controls: Register, target: Qubit, borrowed: Register, sign: int = 1
+    circuit: QuantumCircuit, controls: Register, target: Qubit, borrowed: Register, sign: int
 ) -> None:
     """Append Z on the target if every control is one, up to phases that ignore the target."""
     if len(controls) == 1:
@@ -69,5 +70,5 @@ def _half_turn(
     else:
         # The two CZ cancel unless the borrowed qubit flips between them.
         circuit.cz(borrowed[0], target)
-        _tilt(circuit, math.pi, controls, borrowed[0], borrowed[1:])
+        _tilt(circuit, math.pi, controls, borrowed[0], borrowed[1:], sign)
         circuit.cz(borrowed[0], target)

@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Gate, Instruction
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator, random_unitary
 
 from ..builders.instructions import is_opaque
+from ..circuits.blocks import as_circuit
 from ..gates.query_gate import QueryGate
-from ..transpiler.counting import empty_query
+from ..transpiler.counting import fixed_part, in_cx
 from ..verification import Verification, verify
 
 # OpenQASM has taken "U" and "u", and Aer takes any gate called "unitary" for a matrix.
@@ -28,8 +29,7 @@ def flat_circuit(gate: QueryGate) -> QuantumCircuit:
     query = Gate(QUERY, gate.num_state_qubits, [])
     if not is_opaque(unitary := gate.unitary):
         query.definition = _query_body(unitary)
-    stand_in = empty_query(gate.num_state_qubits)
-    compiled = _compile(_as_circuit(gate.map_operands(lambda _: stand_in)), optimization_level=2)
+    compiled = fixed_part(gate)
 
     state = QuantumRegister(gate.num_state_qubits, "state")
     ancilla = QuantumRegister(gate.num_ancillas, "ancilla")
@@ -64,12 +64,12 @@ def verify_circuit(gate: QueryGate, circuit: QuantumCircuit) -> Verification:
 
 def _query_body(unitary: Instruction) -> QuantumCircuit:
     body = QuantumCircuit(unitary.num_qubits)
-    parts = _as_circuit(unitary) if isinstance(unitary, UnitaryGate) else unitary.definition
+    parts = as_circuit(unitary) if isinstance(unitary, UnitaryGate) else unitary.definition
     for part in parts.data:
         wires = [parts.find_bit(qubit).index for qubit in part.qubits]
         for factor in _exact_factors(part.operation):
             body.append(factor, wires)
-    return _compile(body, optimization_level=0)
+    return in_cx(body, optimization_level=0)
 
 
 def _exact_factors(operation: Instruction) -> list[Instruction]:
@@ -77,27 +77,9 @@ def _exact_factors(operation: Instruction) -> list[Instruction]:
     if not isinstance(operation, UnitaryGate) or operation.num_qubits != 2:
         return [operation]
     matrix = operation.to_matrix()
-    synthesised = _compile(_as_circuit(operation), optimization_level=0)
+    synthesised = in_cx(as_circuit(operation), optimization_level=0)
     if np.allclose(Operator(synthesised).data, matrix, rtol=0, atol=1e-12):
         return [operation]
     # Qiskit snaps a matrix to a special one within about 1e-5. Random factors are near none.
     first = random_unitary(4, seed=0).data
     return [UnitaryGate(first), UnitaryGate(matrix @ first.conj().T)]
-
-
-def _as_circuit(gate: Instruction) -> QuantumCircuit:
-    circuit = QuantumCircuit(gate.num_qubits)
-    circuit.append(gate, circuit.qubits)
-    return circuit
-
-
-def _compile(circuit: QuantumCircuit, optimization_level: int) -> QuantumCircuit:
-    return transpile(
-        circuit,
-        basis_gates=["u", "cx"],
-        optimization_level=optimization_level,
-        qubits_initially_zero=False,
-        # Otherwise swaps move into a layout, which no OpenQASM file can hold.
-        routing_method="none",
-        seed_transpiler=0,
-    )

@@ -6,7 +6,7 @@ from qiskit.circuit import Gate, Instruction, QuantumCircuit
 
 from ..builders.instructions import is_opaque
 from ..builders.operands import UnitaryLike, as_operand, dims_of
-from ..circuits.blocks import PREFIX
+from ..circuits.blocks import PREFIX, as_circuit
 from ..paulis import Support, SupportLike
 from ..theory.arguments import whole_number
 from ..theory.levels import Dims, Levels
@@ -78,9 +78,7 @@ class BlackBox(WrapperGate):
         operand = self.operands[0]
         if _is_bare(operand):
             return None if operand.definition is None else operand.definition.copy()
-        circuit = QuantumCircuit(self.num_qubits)
-        circuit.append(operand, circuit.qubits)
-        return circuit
+        return as_circuit(operand)
 
     def _settings(self) -> object:
         return self._support, self._dims

@@ -12,7 +12,7 @@ from ..paulis import Support, SupportLike
 from ..theory.levels import Levels
 from ..theory.protocol import Resources
 from .query_gate import QueryGate
-from .structured import inverse_gate
+from .structured import gate_or_inverse
 
 
 def resources(
@@ -29,10 +29,6 @@ def resources(
         support: As for ``inverse_gate``.
         **options: Those of ``QURAGate``. ``conjugate=True`` stands for any known conjugate.
     """
-    if isinstance(subject, QueryGate):
-        if options or support is not None:
-            raise TypeError("A gate has its options already; pass them to its constructor.")
-        return subject.protocol.resources
     if subject is None and support is not None:
         support = Support.parse(support)
         subject = support.num_qubits
@@ -41,4 +37,4 @@ def resources(
         subject = Gate("U", Levels.parse(width, options.get("dims")).num_qubits, [])
     if isinstance(options.get("conjugate"), bool):
         options["conjugate"] = subject if options["conjugate"] else None
-    return inverse_gate(subject, support=support, **options).protocol.resources
+    return gate_or_inverse(subject, support=support, **options).protocol.resources

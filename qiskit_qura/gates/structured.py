@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from qiskit.circuit import Instruction
+from qiskit.circuit import Instruction, QuantumCircuit
 
 from ..builders.operands import UnitaryLike, as_operand
+from ..circuits.blocks import PREFIX
 from ..paulis import Support, SupportLike
 from ..theory.routes import Plan, plan, plan_without_support
-from .black_box import BlackBox, check_support_has_qubits
+from .black_box import BlackBox, InverseMarker, check_support_has_qubits
 from .query_gate import QueryGate
 from .transforms import QURAGate
 
@@ -35,7 +36,8 @@ def inverse_gate(
         support: The Pauli terms of H, where U = exp(−iHt), as labels, a ``PauliList``, or a
             ``SparsePauliOp`` whose coefficients are ignored. This is a promise: if H has other
             terms the result is wrong, and ``verify`` shows it. The default is the support of a
-            ``BlackBox``, if it has one.
+            ``BlackBox``, if it has one. U must be the exact exponential: a Trotter circuit of
+            terms that do not commute has further terms.
         **options: Those of ``QURAGate``. With a support, only ``schedule``, ``clean_ancillas``
             and ``label`` apply.
     """
@@ -49,7 +51,7 @@ def inverse_gate(
     check_support_has_qubits(support, options.get("dims"))
     operand = as_operand(unitary)
     label = options.pop("label", None)
-    chosen = plan_with_options(Support.parse(support, operand.num_qubits), options)
+    chosen = _plan_with_options(Support.parse(support, operand.num_qubits), options)
     if chosen.route != "general" or chosen.protocol.idle_qubits:
         return StructuredInverseGate(operand, chosen, label)
     gate = QURAGate(operand, label=label, **options)
@@ -57,7 +59,25 @@ def inverse_gate(
     return gate
 
 
-def plan_with_options(support: Support, options: Mapping[str, Any]) -> Plan:
+def gate_or_inverse(subject: Any, **options: Any) -> QueryGate:
+    """Return ``subject`` if it is one of this package's gates, or else its ``inverse_gate``."""
+    if isinstance(subject, QueryGate):
+        if any(value is not None for value in options.values()):
+            raise TypeError("A gate has its options already; pass them to its constructor.")
+        return subject
+    if isinstance(subject, QuantumCircuit) and any(
+        name.startswith(PREFIX) for name in subject.count_ops()
+    ):
+        raise TypeError(
+            "This circuit holds an inversion, and would be taken for a U to invert. Pass the "
+            "gate itself, such as circuit.data[-1].operation."
+        )
+    return inverse_gate(
+        subject.inverse() if isinstance(subject, InverseMarker) else subject, **options
+    )
+
+
+def _plan_with_options(support: Support, options: Mapping[str, Any]) -> Plan:
     """Return the plan for ``support``, refusing the options that only general QURA has."""
     for name, value in options.items():
         if name not in ("dims", "conjugate", "rounds", "schedule", "clean_ancillas"):

@@ -62,7 +62,7 @@ class Route:
         return f"{self.name} (queries: {queries}, ancillas: {ancillas}): {self.reason}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan:
     """The route taken, and what the others would cost.
 
@@ -78,7 +78,7 @@ class Plan:
     protocol: Protocol
     alternatives: tuple[Route, ...]
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         chosen = Route(self.route, self.reason, self.protocol)
         return "\n".join([f"* {chosen}", *(f"  {route}" for route in self.alternatives)])
 

@@ -10,7 +10,13 @@ from qiskit.circuit import (
     QuantumCircuit,
 )
 from qiskit.providers import BackendV2
-from qiskit.transpiler import PassManager, Target, TranspilerError, generate_preset_pass_manager
+from qiskit.transpiler import (
+    PassManager,
+    StagedPassManager,
+    Target,
+    TranspilerError,
+    generate_preset_pass_manager,
+)
 from qiskit.transpiler.preset_passmanagers import generate_embed_passmanager
 
 from ..builders.instructions import assign, is_library_gate, is_opaque
@@ -19,7 +25,7 @@ from ..gates.black_box import unwrap
 from ..gates.queries import replace_queries
 from ..theory.arguments import whole_number
 from ..theory.levels import Dims
-from .device import Device
+from .device import Device, coupled_pairs
 from .scopes import leaves
 from .site_layout import SiteLayout
 from .slots import SLOT_PREFIX, Slots
@@ -99,26 +105,32 @@ def transpile_black_box(
         circuit = replace_queries(circuit, box, None, lambda call, _: slots.reserve(call))
     if site is not None:
         site = _checked_site(site, list(slots.calls.values()), device.target)
-    manager = generate_preset_pass_manager(
-        optimization_level,
-        target=device.target,
-        # Naming a layout method stops Qiskit from moving the routed circuit to other qubits.
-        layout_method=None if site is None else "trivial",
-        seed_transpiler=seed_transpiler,
-        # Qiskit takes a qubit that has met only barriers to be still in zero.
-        qubits_initially_zero=False,
-    )
-    manager.pre_init = slots.unpacking(device.target)
-    if site is not None:
-        embed = generate_embed_passmanager(device.target)
-        manager.layout = PassManager([SiteLayout(device, site)]) + embed
-    routed = manager.run(circuit)
+    routed = _pass_manager(device, slots, site, optimization_level, seed_transpiler).run(circuit)
     if slots.count(routed) != slots.num_unpacked:
         raise TranspilerError(
             "A pass of this Qiskit version dropped a labelled barrier, and a query with it. Try "
             "another optimization_level, and please report this."
         )
     return device.fill(routed, slots.call_of, site)
+
+
+def _pass_manager(
+    device: Device, slots: Slots, site: Sequence[int] | None, level: int, seed: int | None
+) -> StagedPassManager:
+    # Qiskit would take a qubit that has met only barriers to be still in zero.
+    options = {"target": device.target, "seed_transpiler": seed, "qubits_initially_zero": False}
+    free = generate_preset_pass_manager(level, **options)
+    # Naming a layout method stops Qiskit from moving the routed circuit to other qubits.
+    fixed = generate_preset_pass_manager(level, layout_method="trivial", **options)
+    manager = free if site is None else fixed
+    manager.pre_init = slots.unpacking(device.target)
+    if site is not None:
+        embed = generate_embed_passmanager(device.target)
+        manager.layout = PassManager([SiteLayout(device, site)]) + embed
+    elif any(map(coupled_pairs, slots.calls.values())):
+        slots.keep_together(manager)
+        manager.optimization = fixed.optimization
+    return manager
 
 
 def _is_flat(circuit: QuantumCircuit) -> bool:

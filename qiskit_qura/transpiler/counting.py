@@ -2,7 +2,7 @@
 
 from qiskit import QuantumCircuit, transpile
 
-from ..circuits.blocks import Block
+from ..circuits.blocks import Block, as_circuit
 from ..gates.query_gate import QueryGate
 
 
@@ -13,20 +13,24 @@ def empty_query(num_qubits: int) -> Block:
     return Block("query", barrier)
 
 
-def compile_for_counting(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Return ``circuit`` in the basis {u, cx}, all-to-all, at optimization level 2."""
+def in_cx(circuit: QuantumCircuit, optimization_level: int = 2) -> QuantumCircuit:
+    """Return the same operator in the basis {u, cx}, with all-to-all connectivity."""
     return transpile(
         circuit,
         basis_gates=["u", "cx"],
-        optimization_level=2,
+        optimization_level=optimization_level,
         qubits_initially_zero=False,
+        routing_method="none",  # Otherwise swaps vanish into a layout.
         seed_transpiler=0,
     )
 
 
+def fixed_part(gate: QueryGate) -> QuantumCircuit:
+    """Return the gate's smallest circuit in {u, cx}, with a barrier in place of each query."""
+    stand_in = empty_query(gate.num_state_qubits)
+    return in_cx(as_circuit(gate.map_operands(lambda _: stand_in)))
+
+
 def count_cx(gate: QueryGate) -> int:
     """Return the CX in the transpiled ``gate``, without those inside U."""
-    circuit = QuantumCircuit(gate.num_qubits)
-    stand_in = empty_query(gate.num_state_qubits)
-    circuit.append(gate.map_operands(lambda _: stand_in), circuit.qubits)
-    return int(compile_for_counting(circuit).count_ops().get("cx", 0))
+    return int(fixed_part(gate).count_ops().get("cx", 0))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import rustworkx
-from qiskit import transpile
 from qiskit.circuit import CircuitInstruction, Instruction, QuantumCircuit, Qubit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target, TranspilerError, generate_preset_pass_manager
 from qiskit.transpiler.passes import ContractIdleWiresInControlFlow
 
 from ..builders.instructions import is_opaque
+from ..circuits.blocks import as_circuit
+from .counting import in_cx
 from .scopes import append_widened, leaves
 
 
@@ -90,11 +93,7 @@ class Device:
         if len(qubits) <= 2 and self._side_by_side(qubits) == qubits:
             circuit.append(call, qubits)
             return circuit
-        body = QuantumCircuit(len(qubits))
-        body.append(call, body.qubits)
-        body = transpile(
-            body, basis_gates=["u", "cx"], optimization_level=1, qubits_initially_zero=False
-        )
+        body = in_cx(as_circuit(call), optimization_level=1)
         circuit.global_phase = body.global_phase
         for instruction in body.data:
             origins = [qubits[body.find_bit(qubit).index] for qubit in instruction.qubits]
@@ -125,4 +124,23 @@ class Device:
 
     def _native(self, circuit: QuantumCircuit) -> QuantumCircuit:
         native = QuantumCircuit(circuit.num_qubits)
-        return native.compose(self._translator.run(circuit)) if circuit.data else native
+        try:
+            return native.compose(self._translator.run(circuit)) if circuit.data else native
+        except TranspilerError as error:
+            if "not scheduled" not in str(error):
+                raise
+            grid = math.lcm(self.target.pulse_alignment, self.target.acquire_alignment)
+            raise TranspilerError(
+                f"A delay in the black box is off the device's grid. Use a multiple of {grid} dt."
+            ) from error
+
+
+def coupled_pairs(call: Instruction) -> list[tuple[int, ...]]:
+    """Return the pairs of the call's wires that should be neighbours: a chain, if it is opaque."""
+    if call.num_qubits <= 2 or is_opaque(call):
+        return list(pairwise(range(call.num_qubits)))
+    body = in_cx(as_circuit(call), optimization_level=1)
+    pairs = (
+        sorted(body.find_bit(q).index for q in cx.qubits) for cx in body.get_instructions("cx")
+    )
+    return list(dict.fromkeys(map(tuple, pairs)))

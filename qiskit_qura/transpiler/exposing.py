@@ -15,6 +15,7 @@ from qiskit.circuit import (
 from qiskit.transpiler import TranspilerError
 
 from ..builders.instructions import is_opaque
+from ..circuits.blocks import as_circuit
 from ..gates.base import CONTROL_REFUSAL, WrapperGate
 from ..gates.black_box import MARKER_NAME, BlackBox
 from ..gates.queries import inner_circuit, net_exponent
@@ -101,21 +102,17 @@ def _powered(operation: AnnotatedOperation) -> QuantumCircuit:
 
 
 def _inverted(operation: Operation) -> QuantumCircuit:
-    circuit = QuantumCircuit(operation.num_qubits)
-    if is_opaque(operation) and involves_black_box(operation):
-        circuit.append(BlackBox(operation).inverse(), circuit.qubits)
-    elif isinstance(operation, WrapperGate | AnnotatedOperation):
-        circuit.append(operation.inverse(), circuit.qubits)
-    elif isinstance(operation, ControlledGate) and involves_black_box(operation):
+    if isinstance(operation, WrapperGate | AnnotatedOperation) or not involves_black_box(operation):
+        return as_circuit(operation.inverse())
+    if is_opaque(operation):
+        return as_circuit(BlackBox(operation).inverse())
+    if isinstance(operation, ControlledGate):
         raise TranspilerError(CONTROL_REFUSAL)
-    elif operation.name == MARKER_NAME:
-        circuit.append(operation, circuit.qubits)  # One from a file, for the caller to refuse.
-    elif involves_black_box(operation):
-        definition = operation.definition
-        circuit.global_phase = -definition.global_phase
-        for part in reversed(definition.data):
-            wires = [definition.find_bit(qubit).index for qubit in part.qubits]
-            circuit.compose(_inverted(part.operation), wires, inplace=True)
-    else:
-        circuit.append(operation.inverse(), circuit.qubits)
+    if operation.name == MARKER_NAME:
+        return as_circuit(operation)  # One from a file, for the caller to refuse.
+    definition = operation.definition
+    circuit = QuantumCircuit(operation.num_qubits, global_phase=-definition.global_phase)
+    for part in reversed(definition.data):
+        wires = [definition.find_bit(qubit).index for qubit in part.qubits]
+        circuit.compose(_inverted(part.operation), wires, inplace=True)
     return circuit

@@ -8,17 +8,20 @@ from __future__ import annotations
 
 from qiskit.circuit import Barrier, CircuitInstruction, Instruction, QuantumCircuit
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
+from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import PassManager, Target, TransformationPass
-from qiskit.transpiler.passes import HighLevelSynthesis
+from qiskit.transpiler import PassManager, StagedPassManager, Target, TransformationPass
+from qiskit.transpiler.passes import FilterOpNodes, HighLevelSynthesis
 from qiskit.transpiler.passes.utils.control_flow import trivial_recurse
 
 from ..builders.instructions import same_operand
 from ..circuits.blocks import PREFIX
+from .device import coupled_pairs
 from .lowering import LowerInverses
 from .scopes import leaves
 
 SLOT_PREFIX = f"{PREFIX}_slot_"
+_HINT_NAME = f"{PREFIX}_hint"
 
 
 class Slots:
@@ -50,6 +53,12 @@ class Slots:
         )
         return PassManager([LowerInverses(target), synthesis, self._barriers])
 
+    def keep_together(self, manager: StagedPassManager) -> None:
+        """Have layout and routing bring the qubits of each call together, as if it were gates."""
+        pairs = {name: coupled_pairs(call) for name, call in self.calls.items()}
+        manager.pre_layout = PassManager([_AddHints(pairs)])
+        manager.post_routing = PassManager([FilterOpNodes(lambda node: node.name != _HINT_NAME)])
+
     def count(self, circuit: QuantumCircuit) -> int:
         """Return the number of slots in ``circuit`` that are nested in no gate."""
         parts = (leaf for instruction in circuit.data for leaf in leaves(instruction))
@@ -72,4 +81,21 @@ class _SlotsToBarriers(TransformationPass):
             if node.name.startswith(SLOT_PREFIX):
                 dag.substitute_node(node, Barrier(len(node.qargs), label=node.name))
                 self.count += 1
+        return dag
+
+
+class _AddHints(TransformationPass):
+    def __init__(self, pairs: dict[str, list[tuple[int, ...]]]) -> None:
+        super().__init__()
+        self._pairs = pairs
+
+    @trivial_recurse  # type: ignore[untyped-decorator]
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        for node in dag.named_nodes("barrier"):
+            if pairs := self._pairs.get(node.label):
+                hinted = QuantumCircuit(len(node.qargs))
+                for pair in pairs:
+                    hinted.append(Instruction(_HINT_NAME, 2, 0, []), pair)
+                hinted.append(node.op, hinted.qubits)
+                dag.substitute_node_with_dag(node, circuit_to_dag(hinted))
         return dag
