@@ -1,10 +1,11 @@
 """An independent NumPy model of the paper, and the few tools that the tests share."""
 
+import io
 import math
 from functools import reduce
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import Gate
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
@@ -150,6 +151,21 @@ def final_density_matrix(routed, noise_model=None):
     routed.save_density_matrix(routed.layout.final_index_layout())
     simulator = AerSimulator(method="statevector", noise_model=noise_model)
     return np.asarray(simulator.run(routed, shots=1).result().data()["density_matrix"])
+
+
+def through_qpy(circuit):
+    file = io.BytesIO()
+    qpy.dump(circuit, file)
+    file.seek(0)
+    return qpy.load(file)[0]
+
+
+def through_qasm2(circuit):
+    return qasm2.loads(qasm2.dumps(circuit), custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+
+
+def through_qasm3(circuit):
+    return qasm3.loads(qasm3.dumps(circuit))
 
 
 class Sealed(Gate):

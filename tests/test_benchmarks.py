@@ -39,6 +39,7 @@ def test_the_fused_simulation_of_a_whole_inversion():
     assert simulate(2, "double", seed=1) == pytest.approx(1, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_recovery_under_the_noise_of_torino(torino):
     circuits = [round_trip("reduced ending", 1, torino, seed) for seed in range(6)]
     result = AerSimulator.from_backend(torino).run(circuits, shots=2000, seed_simulator=1).result()

@@ -1,14 +1,13 @@
 """What every gate promises: its operator, its ancillas, its counts, and Qiskit's protocols."""
 
 import copy
-import io
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from qiskit import qasm2, qasm3, qpy, transpile
+from qiskit import transpile
 from qiskit.circuit import CircuitError
 from qiskit.quantum_info import Statevector
 from qiskit.transpiler.passes import HLSConfig
@@ -24,6 +23,9 @@ from reference import (
     inverse_with_phase,
     random_state,
     run,
+    through_qasm2,
+    through_qasm3,
+    through_qpy,
     weyl_coefficients,
 )
 from scipy.linalg import block_diag
@@ -235,21 +237,6 @@ def evolve(circuit, state):
     return Statevector(np.pad(state, (0, 2**circuit.num_qubits - len(state)))).evolve(circuit).data
 
 
-def through_qpy(circuit):
-    file = io.BytesIO()
-    qpy.dump(circuit, file)
-    file.seek(0)
-    return qpy.load(file)[0]
-
-
-def through_qasm2(circuit):
-    return qasm2.loads(qasm2.dumps(circuit), custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
-
-
-def through_qasm3(circuit):
-    return qasm3.loads(qasm3.dumps(circuit))
-
-
 STORED = ["qubit", "sequential", "qutrit", "reduced", "transpose", "conjugate two qubits"]
 
 
@@ -257,9 +244,9 @@ STORED = ["qubit", "sequential", "qutrit", "reduced", "transpose", "conjugate tw
 @pytest.mark.parametrize("name", [*STORED, "controlled T", "commuting", "real"])
 def test_round_trip(name, through):
     case = CASES[name]
-    loaded = through(as_circuit(case.gate))
+    loaded = through(as_circuit(case.gate)).decompose(reps=6)
     # OpenQASM drops global phases, and its exporters round angles that lie near fractions of π.
-    case.check(lambda state: evolve(loaded, state), exact_phase=through is through_qpy, atol=1e-7)
+    case.check(lambda state: run(loaded, state), exact_phase=through is through_qpy, atol=1e-7)
 
 
 @pytest.mark.parametrize("level", range(4))

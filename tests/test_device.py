@@ -8,7 +8,6 @@ from qiskit.quantum_info import Statevector
 from qiskit.transpiler import CouplingMap, TranspilerError
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, coherent_unitary_error
-from qiskit_ibm_runtime.fake_provider import FakeHanoiV2
 from reference import as_circuit, assert_valid_for, final_density_matrix, haar, random_state
 
 from qiskit_qura import (
@@ -80,10 +79,12 @@ def test_the_qubits_of_a_call_are_laid_out_together(torino, n, level):
     assert routed.count_ops()["cz"] == 4 * (n - 1)
 
 
-def test_a_delay_off_the_devices_grid():
-    box = BlackBox(Delay(100))
+@pytest.mark.parametrize("delay", [Delay(100), Delay(1, "us")])
+def test_a_delay_off_the_devices_grid(delay):
+    box, target = BlackBox(delay), GenericBackendV2(2, seed=1).target
+    target.pulse_alignment = 16
     with pytest.raises(TranspilerError, match="multiple of 16 dt"):
-        transpile_black_box(as_circuit(box), box, FakeHanoiV2())
+        transpile_black_box(as_circuit(box), box, target)
 
 
 def drifting(num_qubits):

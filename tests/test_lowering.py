@@ -1,10 +1,9 @@
 import copy
-import io
 import pickle
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, qpy, transpile
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import CircuitError, Gate, Parameter
 from qiskit.circuit.library import RXGate, SGate, TGate, grover_operator
 from qiskit.transpiler import TranspilerError
@@ -19,6 +18,7 @@ from reference import (
     matrix_of,
     random_state,
     run,
+    through_qpy,
 )
 
 from qiskit_qura import BlackBox, LowerInverses, QURAGate, bind_black_box, count_queries
@@ -206,7 +206,6 @@ def test_other_refusals(torino):
 
 
 def test_a_marker_read_from_a_file_is_refused():
-    file = io.BytesIO()
-    qpy.dump(as_circuit(BlackBox(U).inverse()), file)
+    loaded = through_qpy(as_circuit(BlackBox(U).inverse()))
     with pytest.raises(TranspilerError, match="before saving"):
-        LowerInverses()(qpy.load(io.BytesIO(file.getvalue()))[0])
+        LowerInverses()(loaded)

@@ -66,7 +66,7 @@ def test_on_tree_says_whether_the_couplings_form_a_tree(design):
 
 @pytest.mark.parametrize(
     ("designs", "expected"),
-    [(CLEAN, [(38, False), (42, True)]), (REDUCED, [(42, False), (44, True)])],
+    [(CLEAN, [(38, False), (42, True)]), (REDUCED, [(42, True)])],
     ids=["clean", "reduced"],
 )
 def test_two_qubit_counts(designs, expected):

@@ -3,7 +3,16 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import CXGate, HGate, RXGate, UnitaryGate, XGate, YGate
 from qiskit.quantum_info import Operator
-from reference import as_circuit, as_gate, assert_applies, haar, inverse_with_phase, matrix_of
+from reference import (
+    as_circuit,
+    as_gate,
+    assert_applies,
+    haar,
+    inverse_with_phase,
+    matrix_of,
+    through_qasm2,
+    through_qpy,
+)
 
 from qiskit_qura import (
     BlackBox,
@@ -65,6 +74,14 @@ def test_a_matrix_is_found_in_any_form():
     circuit.unitary(haar(2), [0], label="mine")
     for form in (haar(2), Operator(haar(2)), UnitaryGate(haar(2))):
         assert count_queries(circuit, form) == 7
+
+
+@pytest.mark.parametrize("through", [through_qpy, through_qasm2])
+def test_an_opaque_gate_is_found_and_bound_after_storage(through):
+    box = Gate("box_a", 1, [])
+    loaded = through(as_circuit(QURAGate(box)))
+    assert count_queries(loaded, box) == 5
+    assert_applies(bind_black_box(loaded, box, haar(2)), haar(2).conj().T, up_to_phase=True)
 
 
 def test_two_gates_with_one_name_are_told_apart():

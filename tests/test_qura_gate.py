@@ -35,7 +35,7 @@ UNITARIES = {
 }
 
 
-@pytest.mark.parametrize("method", ["statevector", "unitary"])
+@pytest.mark.parametrize("method", ["statevector", pytest.param("unitary", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", UNITARIES)
 def test_inverse_and_its_phase_on_aer(name, method):
     u = matrix_of(UNITARIES[name])

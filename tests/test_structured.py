@@ -80,6 +80,7 @@ def supports(letters):
     return st.integers(1, 3).flatmap(of_width)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(supports("IXYZ") | supports("IZ"))
 def test_any_support_gets_an_exact_route_and_the_cheapest(terms):

@@ -26,7 +26,13 @@ RESERVED_NAMES = {
 def is_library_gate(operation: Operation) -> bool:
     """Return whether ``operation`` is one of Qiskit's own, rather than the user's."""
     kind = getattr(operation, "base_class", type(operation))
-    return kind not in (Gate, Instruction) and kind.__module__.startswith("qiskit.")
+    return kind.__module__.startswith("qiskit.") and not is_plain(operation)
+
+
+def is_plain(operation: Operation) -> bool:
+    """Return whether ``operation`` is only a name and a definition, as gates from files are."""
+    kind = type(operation)
+    return kind in (Gate, Instruction, Block) or kind.__module__.startswith("qiskit.qasm2.")
 
 
 def is_opaque(operation: Operation) -> bool:
@@ -78,10 +84,9 @@ def same_operand(first: Instruction, second: Instruction) -> bool:
         return np.allclose(first.params[0], second.params[0], rtol=0, atol=1e-12)
     if is_library_gate(first) or is_library_gate(second):
         return bool(first == second)
-    plain = (Gate, Instruction, Block)
     if is_opaque(first) and is_opaque(second):
         return _equal(first.params, second.params)
-    if type(first) in plain or type(second) in plain:  # As any gate is, once read from a file.
+    if is_plain(first) or is_plain(second):
         return bool(first.definition == second.definition)
     if type(first) is not type(second):
         return False

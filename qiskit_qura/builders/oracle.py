@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from qiskit.circuit import AncillaRegister, Instruction, QuantumCircuit, QuantumRegister
+from qiskit.circuit import Instruction, QuantumCircuit, QuantumRegister
 
 from ..circuits.blocks import PREFIX, Block, as_circuit
 from ..circuits.weyl import Register
@@ -41,10 +41,11 @@ class Oracle:
         width, count = self.levels.num_qubits, protocol.num_catalyst_registers
         self.wires = QuantumRegister(protocol.num_state_qubits, "state")
         self.state = [self.wires[target] for target in protocol.targets]
-        self.j = AncillaRegister(width * (protocol.num_index_registers > 0), "j")
-        self.k = AncillaRegister(width * (protocol.num_index_registers > 1), "k")
-        self.flag = AncillaRegister(int(protocol.amplifies), "flag")
-        catalyst = AncillaRegister(width * count, "catalyst")
+        # Not AncillaRegisters, which Qiskit before 2.4 cannot read back from QPY.
+        self.j = QuantumRegister(width * (protocol.num_index_registers > 0), "j")
+        self.k = QuantumRegister(width * (protocol.num_index_registers > 1), "k")
+        self.flag = QuantumRegister(int(protocol.amplifies), "flag")
+        catalyst = QuantumRegister(width * count, "catalyst")
         self.catalyst = [catalyst[i * width : (i + 1) * width] for i in range(count)]
         registers = (self.wires, self.j, self.k, self.flag, catalyst)
         self._empty = QuantumCircuit(*filter(len, registers), name=PREFIX)

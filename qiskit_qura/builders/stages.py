@@ -38,12 +38,11 @@ def conjugation(oracle: Oracle) -> QuantumCircuit:
         oracle.query_conjugate(circuit)
     elif oracle.catalyst:
         registers = [oracle.state, *oracle.catalyst]
-        unspread(circuit, oracle.levels, registers)
-        gather = as_block(circuit, "unspread", "W†")
-        circuit = oracle.circuit()
-        circuit.append(as_block(gather.operation.definition.inverse(), "spread", "W"))
+        gather = oracle.circuit()
+        unspread(gather, oracle.levels, registers)
+        circuit.append(as_block(gather.inverse(), "spread", "W"))
         oracle.query_each(circuit, registers)
-        circuit.append(gather)
+        circuit.append(as_block(gather, "unspread", "W†"))
     else:
         circuit.y(oracle.state)
         oracle.query(circuit)
@@ -81,13 +80,13 @@ def amplifier(
     oracle: Oracle, angles: Round, decode: CircuitInstruction, finish: CircuitInstruction
 ) -> QuantumCircuit:
     """Apply A = E·G″†·(X ⊗ D)·G′ (appendices A.3 and A.4), with ``finish`` as E."""
-    index, flag = [*oracle.j, *oracle.k], oracle.flag[0]
-    before, after = reflections(oracle.levels, angles, index, flag, oracle.state)
+    before, after = reflections(oracle.levels, angles)
+    wires = [*oracle.j, *oracle.k, *oracle.flag, *oracle.state][: before.num_qubits]
     circuit = oracle.circuit()
-    circuit.append(Block(f"{PREFIX}_reflect", before, "G"), before.qubits)
-    circuit.x(flag)
+    circuit.append(Block(f"{PREFIX}_reflect", before, "G"), wires)
+    circuit.x(oracle.flag)
     circuit.append(decode)
-    circuit.append(Block(f"{PREFIX}_unreflect", after, "G†"), after.qubits)
+    circuit.append(Block(f"{PREFIX}_unreflect", after, "G†"), wires)
     circuit.append(finish)
     return circuit
 

@@ -40,7 +40,9 @@ def as_block(circuit: QuantumCircuit, name: str, label: str | None = None) -> Ci
     instructions = list(circuit.data)
     used = {qubit for instruction in instructions for qubit in instruction.qubits}
     qubits = [qubit for qubit in circuit.qubits if qubit in used]
-    definition = QuantumCircuit(qubits, global_phase=circuit.global_phase)
+    definition = QuantumCircuit(len(qubits), global_phase=circuit.global_phase)
+    fresh = dict(zip(qubits, definition.qubits, strict=True))
     for instruction in instructions:
-        definition._append(instruction)  # Qiskit's documented fast path for checked instructions.
+        # This is Qiskit's documented fast path for instructions that are known to be valid.
+        definition._append(instruction.replace(qubits=[fresh[q] for q in instruction.qubits]))
     return CircuitInstruction(Block(f"{PREFIX}_{name}", definition, label or name), qubits)

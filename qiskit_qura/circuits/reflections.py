@@ -16,16 +16,17 @@ Mirror = tuple[float, Qubit, Qubit]
 Leads = Sequence[tuple[int, Qubit]]
 
 
-def reflections(
-    levels: Levels, angles: Round, index: Register, flag: Qubit, borrowed: Register
-) -> tuple[QuantumCircuit, QuantumCircuit]:
+def reflections(levels: Levels, angles: Round) -> tuple[QuantumCircuit, QuantumCircuit]:
     """Return G′ and G″†, for a flag that is |0⟩ before the first and after the second.
 
-    They are exact as a pair. Each marks |00⟩ with a stray phase on two index qubits; that phase
-    commutes with the decoder, so one controlled-S between them serves both.
+    They act on the index, the flag, and up to n borrowed qubits, and are exact as a pair. Each
+    marks |00⟩ with a stray phase on two index qubits; that phase commutes with the decoder, so
+    one controlled-S between them serves both.
     """
-    borrowed = borrowed[: num_borrowed(len(index))]
-    before, after = (QuantumCircuit([*borrowed, *index, flag]) for _ in range(2))
+    width = 2 * levels.num_qubits
+    before = QuantumCircuit(width + 1 + num_borrowed(width))
+    after = before.copy_empty_like()
+    index, (flag, *borrowed) = before.qubits[:width], before.qubits[width:]
     mark_zero(before, angles.before.flag, index, flag, borrowed)
     _fill_index(before, levels, angles.before, index, flag)
     if len(index) > 2:

@@ -15,7 +15,8 @@ from .base import WrapperGate
 MARKER_NAME = f"{PREFIX}_marker"
 UNLOWERED = (
     "The inverse of a BlackBox is only a marker until it is lowered. Transpile with "
-    'init_method="qura", or run the LowerInverses pass first.'
+    'init_method="qura", or run the LowerInverses pass first. Neither looks inside another '
+    "black box, so lower a circuit before you wrap it as one."
 )
 
 

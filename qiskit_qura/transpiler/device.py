@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import rustworkx
-from qiskit.circuit import CircuitInstruction, Instruction, QuantumCircuit, Qubit
+from qiskit.circuit import CircuitInstruction, Delay, Instruction, QuantumCircuit, Qubit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target, TranspilerError, generate_preset_pass_manager
 from qiskit.transpiler.passes import ContractIdleWiresInControlFlow
+from qiskit.utils import apply_prefix
 
 from ..builders.instructions import is_opaque
 from ..circuits.blocks import as_circuit
@@ -34,6 +35,7 @@ class Device:
             routing_method="none",
             qubits_initially_zero=False,
         )
+        self._translator.scheduling = None
 
     def fill(
         self,
@@ -124,15 +126,25 @@ class Device:
 
     def _native(self, circuit: QuantumCircuit) -> QuantumCircuit:
         native = QuantumCircuit(circuit.num_qubits)
-        try:
-            return native.compose(self._translator.run(circuit)) if circuit.data else native
-        except TranspilerError as error:
-            if "not scheduled" not in str(error):
-                raise
-            grid = math.lcm(self.target.pulse_alignment, self.target.acquire_alignment)
+        if circuit.data:
+            native.compose(self._translator.run(circuit), inplace=True)
+        for instruction in native.get_instructions("delay"):
+            self._check_alignment(instruction.operation)
+        return native
+
+    def _check_alignment(self, delay: Delay) -> None:
+        """Refuse a delay that the device would have to stretch, and by different amounts."""
+        grid = math.lcm(self.target.pulse_alignment, self.target.acquire_alignment)
+        if grid == 1 or delay.unit == "expr" or delay.is_parameterized():
+            return
+        steps = delay.duration
+        if delay.unit != "dt":
+            steps = round(apply_prefix(steps, delay.unit) / self.target.dt)
+        if steps % grid:
             raise TranspilerError(
-                f"A delay in the black box is off the device's grid. Use a multiple of {grid} dt."
-            ) from error
+                f"The black box has a delay of {steps} dt, which is off the device's grid. Use a "
+                f"multiple of {grid} dt."
+            )
 
 
 def coupled_pairs(call: Instruction) -> list[tuple[int, ...]]:

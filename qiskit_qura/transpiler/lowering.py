@@ -184,7 +184,8 @@ class _Lowering:
         for inversion, undo in ((self.prepared, True), (wanted, False)):
             if inversion is not None:
                 oracle = inversion.gate.oracle()
-                places = dict(zip(oracle.circuit().ancillas, ancillas, strict=False))
+                own = oracle.circuit().qubits[len(oracle.wires) :]
+                places = dict(zip(own, ancillas, strict=False))
                 block = catalyst_blocks(oracle)[undo]
                 circuit.append(block.operation, [places[qubit] for qubit in block.qubits])
         self.prepared = wanted

@@ -89,5 +89,7 @@ class SiteLayout(AnalysisPass):
 
 def _outwards(graph: rustworkx.PyGraph[int, object], sources: Sequence[int]) -> list[int]:
     """Return ``sources``, and then the nodes that they reach in order of distance."""
-    layers = rustworkx.bfs_layers(graph, list(sources))[1:] if sources else []
-    return [*sources, *(node for layer in layers for node in sorted(layer))]
+    order = list(sources)
+    for node in order:  # It grows as it is read.
+        order += sorted(set(graph.neighbors(node)).difference(order))
+    return order
