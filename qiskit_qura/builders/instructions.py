@@ -31,7 +31,7 @@ def is_library_gate(operation: Operation) -> bool:
 
 def is_plain(operation: Operation) -> bool:
     """Return whether ``operation`` is only a name and a definition, as gates from files are."""
-    kind = type(operation)
+    kind = getattr(operation, "base_class", type(operation))
     return kind in (Gate, Instruction, Block) or kind.__module__.startswith("qiskit.qasm2.")
 
 
