@@ -14,7 +14,7 @@ from qiskit_qura.transpiler.counting import count_cx
 
 
 @pytest.mark.parametrize(
-    ("n", "clean", "reduced"), [(1, 45, 46), (2, 402, 385), (3, 2422, 2107), (4, 11860, 9705)]
+    ("n", "clean", "reduced"), [(1, 38, 42), (2, 402, 385), (3, 2422, 2107), (4, 11860, 9705)]
 )
 def test_cx_counts(n, clean, reduced):
     assert count_cx(QURAGate(Gate("U", n, []))) <= clean
