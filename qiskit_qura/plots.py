@@ -89,9 +89,7 @@ def _check_axes(ax: Axes | None) -> None:
     try:
         from matplotlib.axes import Axes
     except ImportError as error:
-        raise ImportError(
-            'Plots need Matplotlib. Install the plot extra: pip install "qiskit-qura[plot]".'
-        ) from error
+        raise ImportError("Plots need Matplotlib: pip install matplotlib") from error
     if ax is not None and not isinstance(ax, Axes):
         raise TypeError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
 

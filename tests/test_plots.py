@@ -88,5 +88,5 @@ def test_bad_input_opens_no_figure(call, error, message):
 )
 def test_a_missing_matplotlib_names_the_extra(call, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
-    with pytest.raises(ImportError, match=r"qiskit-qura\[plot\]"):
+    with pytest.raises(ImportError, match="pip install matplotlib"):
         call()

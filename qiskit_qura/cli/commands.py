@@ -1,31 +1,27 @@
-"""The arguments of ``qura``, and its three commands."""
+"""The three commands of ``qura``."""
 
 from __future__ import annotations
 
 import argparse
 import json
-import re
-import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
-from decimal import Decimal
 from pathlib import Path
-from typing import Any, NoReturn, get_args
+from typing import Any
 
-from qiskit import QiskitError, QuantumCircuit
+from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.quantum_info import random_unitary
 
-from .. import __version__
 from ..builders.operands import UnitaryLike
 from ..gates.query_gate import QueryGate
 from ..gates.structured import inverse_gate
 from ..paulis import Support
 from ..theory.levels import Levels, is_power_of_two
-from ..theory.protocol import Schedule
 from ..transpiler.counting import count_cx
 from ..verification import Verification, verify
-from . import compiling, reading, writing
+from . import arguments, compiling, reading, writing
+from .console import describe, print_table, tell
 from .writing import Format
 
 _MAX_DEMO_QUBITS = 2
@@ -41,103 +37,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         The exit status: 0 for success, 1 for a failure, 2 for wrong usage, 130 if interrupted.
     """
     try:
-        args = _parser().parse_args(argv)
-        args.run(args)
+        args = arguments.parse(argv)
+        {"demo": _demo, "invert": _invert, "cost": _cost}[args.command](args)
     except SystemExit as stop:  # This is how argparse ends, after --help and --version too.
         return int(stop.code or 0)
     except KeyboardInterrupt:
-        _tell("error", "Interrupted.")
+        tell("error", "Interrupted.")
         return 130
     except Exception as error:
-        _tell("error", _describe(error))
+        tell("error", describe(error))
         return 1
     return 0
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        _tell("error", f"{message}. See '{self.prog} --help'.")
-        self.exit(2)
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="qura", description="Invert a unitary with forward calls of it only.")
-    parser.add_argument("--version", action="version", version=f"qura {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{demo,invert,cost}")
-
-    demo = commands.add_parser("demo", help="invert a random unitary on Aer")
-    demo.set_defaults(run=_demo)
-    demo.add_argument("n", metavar="N", type=_positive, nargs="?", default=2, help="1 or 2 qubits")
-    demo.add_argument("--seed", type=_whole, help="the seed of the unitary")
-
-    invert = commands.add_parser("invert", help="write the circuit that inverts a unitary")
-    invert.set_defaults(run=_invert)
-    source = invert.add_mutually_exclusive_group(required=True)
-    source.add_argument(
-        "file", metavar="FILE", type=Path, nargs="?", help="U as OpenQASM 2 or 3, QPY or .npy"
-    )
-    source.add_argument(
-        "--opaque", metavar="N", type=_positive, help="leave U, on N qubits, undefined"
-    )
-    invert.add_argument(
-        "-o", "--output", metavar="OUT", type=Path, required=True, help=".qasm, .qasm3 or .qpy"
-    )
-    invert.add_argument("--qasm-version", type=int, choices=(2, 3), help="for .qasm (default: 2)")
-    invert.add_argument("--verify", action="store_true", help="simulate the output before saving")
-    _add_protocol_options(invert)
-
-    cost = commands.add_parser("cost", help="print the queries and qubits of an inversion")
-    cost.set_defaults(run=_cost)
-    cost.add_argument(
-        "n", metavar="N", type=_positive, nargs="?", help=f"1 to {reading.MAX_QUBITS} qubits"
-    )
-    cost.add_argument("--json", action="store_true", help="print JSON, with exact integers")
-    _add_protocol_options(cost)
-    return parser
-
-
-def _add_protocol_options(parser: argparse.ArgumentParser) -> None:
-    knowledge = parser.add_mutually_exclusive_group()
-    knowledge.add_argument(
-        "--dims", metavar="D,...", type=_dims, help="qudit dimensions, least significant first"
-    )
-    knowledge.add_argument(
-        "--support",
-        metavar="PAULI,...",
-        type=_items,
-        help="the terms of U's Hamiltonian, such as ZZ,XI,IX; qubit 0 is rightmost",
-    )
-    ending = parser.add_mutually_exclusive_group()
-    ending.add_argument(
-        "--reduced", action="store_true", help="save queries by leaving the ancillas dirty"
-    )
-    ending.add_argument(
-        "--rounds", metavar="R", type=_whole, help="stop early; exact if the ancillas read zero"
-    )
-    parser.add_argument(
-        "--schedule",
-        choices=get_args(Schedule),
-        default="parallel",
-        help="sequential puts every query on the state qubits (default: parallel)",
-    )
-
-
-def _whole(text: str, least: int = 0) -> int:
-    if not text.isdecimal() or int(text) < least:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of at least {least}")
-    return int(text)
-
-
-def _positive(text: str) -> int:
-    return _whole(text, least=1)
-
-
-def _items(text: str) -> list[str]:
-    return re.findall(r"[^\s,]+", text) or [text]
-
-
-def _dims(text: str) -> tuple[int, ...]:
-    return tuple(_whole(item, least=2) for item in _items(text))
 
 
 def _demo(args: argparse.Namespace) -> None:
@@ -148,7 +58,7 @@ def _demo(args: argparse.Namespace) -> None:
         )
     gate = inverse_gate(random_unitary(2**args.n, seed=args.seed))
     result = verify(gate)
-    _print_table(
+    print_table(
         {
             "unitary": f"Haar-random, {args.n} qubit(s)",
             "queries": result.num_queries,
@@ -193,8 +103,8 @@ def _invert(args: argparse.Namespace) -> None:
     writing.write_whole(args.output, data)
     # Notices wait for success, so that an error is the only line on stderr.
     for notice in notices:
-        _tell("notice", notice)
-    _print_table(summary)
+        tell("notice", notice)
+    print_table(summary)
 
 
 def _cost(args: argparse.Namespace) -> None:
@@ -211,7 +121,7 @@ def _cost(args: argparse.Namespace) -> None:
     if args.json:
         print(json.dumps(fields, indent=2))
     else:
-        _print_table({key.removeprefix("num_").replace("_", " "): fields[key] for key in fields})
+        print_table({key.removeprefix("num_").replace("_", " "): fields[key] for key in fields})
 
 
 def _unitary(args: argparse.Namespace, notices: list[str]) -> UnitaryLike:
@@ -246,13 +156,7 @@ def _inverse(unitary: UnitaryLike, args: argparse.Namespace) -> QueryGate:
 
 def _check_feasible(gate: QueryGate, args: argparse.Namespace, kind: Format) -> None:
     """Refuse at once what would fail, or not finish, later."""
-    try:
-        gate.protocol.check_buildable()
-    except ValueError as error:
-        limit = str(error).partition(" resources()")[0]
-        raise ValueError(
-            f"{limit} 'qura cost' still gives its cost, and --support may find a cheaper route."
-        ) from error
+    gate.protocol.check_buildable(for_cost="'qura cost'", for_support="--support")
     if not args.verify:
         return
     if args.opaque:
@@ -291,31 +195,3 @@ def _require_pass(result: Verification, advice: str) -> None:
             f"Verification failed: process fidelity {result.process_fidelity:.12f}, ancilla "
             f"leakage {result.ancilla_leakage:.1e}, {result.num_queries} queries. {advice}"
         )
-
-
-def _print_table(rows: Mapping[str, object]) -> None:
-    width = max(map(len, rows))
-    for name, value in rows.items():
-        if isinstance(value, int):
-            # Decimal, because these outgrow floats.
-            value = f"{value:,}" if value < 10**15 else f"{Decimal(value):.6e}"
-        elif isinstance(value, float):
-            value = f"{value:.6g}"
-        line = f"{name:<{width}}  {value}"
-        # A path may have letters that a redirected stream's code page lacks.
-        encoding = sys.stdout.encoding or "utf-8"
-        print(line.encode(encoding, "backslashreplace").decode(encoding))
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}. Check the path and its permissions."
-    if isinstance(error, QiskitError):
-        return str(error.message)
-    if isinstance(error, ValueError):
-        return str(error)
-    return f"{type(error).__name__}: {error}"
-
-
-def _tell(kind: str, message: str) -> None:
-    print(f"qura: {kind}: {' '.join(message.splitlines())}", file=sys.stderr)

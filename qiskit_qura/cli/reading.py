@@ -107,7 +107,7 @@ def load_qasm(data: bytes, folder: Path) -> QuantumCircuit:
 def require_qasm3() -> None:
     """Refuse to go on without the OpenQASM 3 parser."""
     if find_spec("qiskit_qasm3_import") is None:
-        raise ValueError("Reading OpenQASM 3 needs an extra: pip install 'qiskit-qura[qasm3]'.")
+        raise ValueError("Reading OpenQASM 3 needs its parser: pip install qiskit-qasm3-import")
 
 
 def _read_bytes(path: Path) -> bytes:

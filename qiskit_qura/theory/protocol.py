@@ -200,8 +200,10 @@ class Protocol:
             ),
         )
 
-    def check_buildable(self) -> None:
-        """Refuse a circuit that would take minutes and gigabytes to build."""
+    def check_buildable(
+        self, for_cost: str = "resources()", for_support: str = "inverse_gate(U, support=...)"
+    ) -> None:
+        """Refuse a circuit that would take minutes and gigabytes to build, naming two remedies."""
         largest = MAX_CATALYST_DIMENSION if self.num_catalyst_registers else MAX_DIMENSION
         if self.task != "echo" and self.dimension > largest:
             cause = f"a register of {self.levels.num_qubits} qubits"
@@ -211,8 +213,8 @@ class Protocol:
         else:
             return
         raise ValueError(
-            f"The circuit for {cause} is too large to build; the limit is {limit}. resources() "
-            "still gives its cost, and inverse_gate(U, support=...) may find a cheaper route."
+            f"The circuit for {cause} is too large to build; the limit is {limit}. {for_cost} "
+            f"still gives its cost, and {for_support} may find a cheaper route."
         )
 
 

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from qiskit.circuit import (
-    AnnotatedOperation,
-    Instruction,
-    QuantumCircuit,
-)
+from qiskit.circuit import AnnotatedOperation, Instruction, QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import (
     PassManager,

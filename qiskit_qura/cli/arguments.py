@@ -1,0 +1,98 @@
+"""The arguments of ``qura``."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn, get_args
+
+from .. import __version__
+from ..theory.protocol import Schedule
+from . import reading
+from .console import tell
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        tell("error", f"{message}. See '{self.prog} --help'.")
+        self.exit(2)
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Return the command and its options, or raise ``SystemExit``."""
+    parser = _Parser(prog="qura", description="Invert a unitary with forward calls of it only.")
+    parser.add_argument("--version", action="version", version=f"qura {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{demo,invert,cost}")
+
+    demo = commands.add_parser("demo", help="invert a random unitary on Aer")
+    demo.add_argument("n", metavar="N", type=_positive, nargs="?", default=2, help="1 or 2 qubits")
+    demo.add_argument("--seed", type=_whole, help="the seed of the unitary")
+
+    invert = commands.add_parser("invert", help="write the circuit that inverts a unitary")
+    source = invert.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file", metavar="FILE", type=Path, nargs="?", help="U as OpenQASM 2 or 3, QPY or .npy"
+    )
+    source.add_argument(
+        "--opaque", metavar="N", type=_positive, help="leave U, on N qubits, undefined"
+    )
+    invert.add_argument(
+        "-o", "--output", metavar="OUT", type=Path, required=True, help=".qasm, .qasm3 or .qpy"
+    )
+    invert.add_argument("--qasm-version", type=int, choices=(2, 3), help="for .qasm (default: 2)")
+    invert.add_argument("--verify", action="store_true", help="simulate the output before saving")
+    _add_protocol_options(invert)
+
+    cost = commands.add_parser("cost", help="print the queries and qubits of an inversion")
+    cost.add_argument(
+        "n", metavar="N", type=_positive, nargs="?", help=f"1 to {reading.MAX_QUBITS} qubits"
+    )
+    cost.add_argument("--json", action="store_true", help="print JSON, with exact integers")
+    _add_protocol_options(cost)
+    return parser.parse_args(argv)
+
+
+def _add_protocol_options(parser: argparse.ArgumentParser) -> None:
+    knowledge = parser.add_mutually_exclusive_group()
+    knowledge.add_argument(
+        "--dims", metavar="D,...", type=_dims, help="qudit dimensions, least significant first"
+    )
+    knowledge.add_argument(
+        "--support",
+        metavar="PAULI,...",
+        type=_items,
+        help="the terms of U's Hamiltonian, such as ZZ,XI,IX; qubit 0 is rightmost",
+    )
+    ending = parser.add_mutually_exclusive_group()
+    ending.add_argument(
+        "--reduced", action="store_true", help="save queries by leaving the ancillas dirty"
+    )
+    ending.add_argument(
+        "--rounds", metavar="R", type=_whole, help="stop early; exact if the ancillas read zero"
+    )
+    parser.add_argument(
+        "--schedule",
+        choices=get_args(Schedule),
+        default="parallel",
+        help="sequential puts every query on the state qubits (default: parallel)",
+    )
+
+
+def _whole(text: str, least: int = 0) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of at least {least}")
+    return int(text)
+
+
+def _positive(text: str) -> int:
+    return _whole(text, least=1)
+
+
+def _items(text: str) -> list[str]:
+    return re.findall(r"[^\s,]+", text) or [text]
+
+
+def _dims(text: str) -> tuple[int, ...]:
+    return tuple(_whole(item, least=2) for item in _items(text))
