@@ -3,7 +3,9 @@
     python benchmarks/three_qubits.py [--qubits N] [--precision single]
 
 The state takes 4 GiB, or half that in single precision. Each query is a call of its own, and only
-the fixed gates between queries are fused.
+the fixed gates between queries are fused. The first block and the last, which make and unmake the
+catalyst, touch 21 qubits. They run at that width, forwards and backwards from zero, which gives
+the same amplitude.
 """
 
 import argparse
@@ -14,8 +16,9 @@ from itertools import groupby
 
 import numpy as np
 from fusion import DENSE, Call, Step, absorb_hadamards, fuse
-from qiskit.circuit import Gate, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit
 from qiskit.quantum_info import random_unitary
+from qiskit_aer.quantum_info import AerStatevector
 from qiskit_aer.quantum_info.states.aer_state import AerState
 from tqdm import tqdm
 
@@ -59,25 +62,46 @@ def calls(steps: list[Step], unitary: np.ndarray) -> Iterator[Call]:
 def simulate(num_qubits: int, precision: str, seed: int) -> float:
     """Return the fidelity of the output with U†|ψ⟩ and zeroed ancillas, for random U and ψ."""
     unitary, preparation = (random_unitary(2**num_qubits, seed + i).data for i in range(2))
-    gate = QURAGate(Gate(QUERY, num_qubits, []))
-    wires = layout(num_qubits, gate.num_qubits)
-    steps = list(flatten(gate.definition, wires))
-    print(f"{gate.num_qubits} qubits, {sum(step.name == QUERY for step in steps)} queries")
+    circuit = QURAGate(Gate(QUERY, num_qubits, [])).definition
+    wires = layout(num_qubits, circuit.num_qubits)
+    first = circuit.data.pop(0)
+    # Aer cannot hand over a state in single precision, so there the last block runs at full width.
+    last = circuit.data.pop() if precision == "double" else None
+    steps = list(flatten(circuit, wires))
+    print(f"{circuit.num_qubits} qubits, {sum(step.name == QUERY for step in steps)} queries")
+
+    def wires_of(block: CircuitInstruction) -> list[int]:
+        return [wires[circuit.find_bit(qubit).index] for qubit in block.qubits]
 
     state = AerState(method="statevector", precision=precision, fusion_enable=False)
-    state.allocate_qubits(gate.num_qubits)
+    state.allocate_qubits(circuit.num_qubits)
     state.initialize()
+    state.apply_initialize(wires_of(first), output(first.operation.definition))
     state.apply_unitary(wires[:num_qubits], preparation)
     for call in tqdm(list(calls(steps, unitary)), unit="call", mininterval=1, smoothing=0):
         getattr(state, call.method)(*call.arguments)
         state.flush()
     state.apply_unitary(wires[:num_qubits], preparation.conj().T @ unitary)
-    return float(state.probability(0))
+    if last is None:
+        return float(state.probability(0))
+    reached = restrict(state.move_to_ndarray(), wires_of(last))
+    return float(abs(np.vdot(output(last.operation.definition.inverse()), reached)) ** 2)
+
+
+def output(block: QuantumCircuit) -> np.ndarray:
+    """Return the state that ``block`` makes of zeros."""
+    return AerStatevector(block).data
+
+
+def restrict(state: np.ndarray, wires: list[int]) -> np.ndarray:
+    """Return the amplitudes in which all but ``wires`` are zero."""
+    places = np.arange(2 ** len(wires))
+    return state[sum((places >> bit & 1) << wire for bit, wire in enumerate(wires))]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--qubits", type=int, choices=[1, 2, 3], default=3)
+    parser.add_argument("--qubits", type=int, choices=[2, 3], default=3)
     parser.add_argument("--precision", choices=["double", "single"], default="double")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()

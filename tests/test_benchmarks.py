@@ -1,5 +1,8 @@
 """The benchmarks measure what they say, and the circuits stay as small as they have become."""
 
+import math
+from functools import partial
+
 import pytest
 from circuits import round_trip
 from paper_circuit import paper_circuit
@@ -35,8 +38,14 @@ def test_the_baseline_is_an_exact_inverse(n):
     assert_applies(circuit, inverse_with_phase(haar(2**n)), atol=1e-7)
 
 
-def test_the_fused_simulation_of_a_whole_inversion():
-    assert simulate(2, "double", seed=1) == pytest.approx(1, abs=1e-10)
+@pytest.mark.parametrize(("precision", "error"), [("double", 1e-10), ("single", 1e-4)])
+def test_the_fused_simulation_of_a_whole_inversion(precision, error):
+    assert simulate(2, precision, seed=1) == pytest.approx(1, abs=error)
+
+
+def test_the_fused_simulation_shows_an_inversion_cut_short(monkeypatch):
+    monkeypatch.setattr("three_qubits.QURAGate", partial(QURAGate, rounds=2))
+    assert simulate(2, "double", seed=1) == pytest.approx(math.sin(3 * math.asin(1 / 4)) ** 2)
 
 
 @pytest.mark.slow
