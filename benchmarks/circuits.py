@@ -76,36 +76,46 @@ def sizes(largest: int) -> Iterator[Sequence[object]]:
         )
 
 
-def round_trip(name: str, n: int, backend: BackendV2, seed: int) -> QuantumCircuit:
+def round_trip(
+    name: str, n: int, backend: BackendV2, seed: int, check_ancillas: bool = False
+) -> QuantumCircuit:
     """Return a routed circuit that reads zero if a random state survives U and its inverse."""
     unitary, preparation = (UnitaryGate(random_unitary(2**n, 2 * seed + i)) for i in range(2))
     box = Gate("U", n, [])
     inverse = BUILDERS[name](box)
-    circuit = QuantumCircuit(inverse.num_qubits)
+    measured = range(inverse.num_qubits if check_ancillas else n)
+    circuit = QuantumCircuit(inverse.num_qubits, len(measured))
     circuit.append(preparation, range(n))
     circuit.append(box, range(n))
     circuit.compose(inverse, inplace=True)
     circuit.append(preparation.inverse(), range(n))
-    circuit.measure_all()
+    circuit.measure(measured, measured)
     return bind_black_box(route(circuit, box, backend, seed), box, unitary, backend=backend)
+
+
+def readings(name: str, n: int, backend: BackendV2, check_ancillas: bool) -> np.ndarray:
+    """Return the outcomes of noisy round trips, in a row for each seed."""
+    seeds = SEEDS if n == 1 else SEEDS[:2]
+    circuits = [round_trip(name, n, backend, seed, check_ancillas) for seed in seeds]
+    simulator = AerSimulator.from_backend(backend)
+    result = simulator.run(circuits, shots=SHOTS[n], seed_simulator=1, memory=True).result()
+    return np.array([[int(bits, 2) for bits in result.get_memory(i)] for i in seeds])
 
 
 def noise(largest: int) -> Iterator[Sequence[object]]:
     """Yield the table of state recovery under the noise of two devices."""
     yield "device", "n", "circuit", "recovered", "post-selected", "shots kept"
     for backend in (FakeTorino(), FakeSherbrooke()):
-        simulator = AerSimulator.from_backend(backend)
         for n, name in cases(min(largest, 2)):
-            seeds = SEEDS if n == 1 else SEEDS[:2]
-            circuits = [round_trip(name, n, backend, seed) for seed in seeds]
-            result = simulator.run(circuits, shots=SHOTS[n], seed_simulator=1, memory=True).result()
-            outcomes = np.array([[int(bits, 2) for bits in result.get_memory(i)] for i in seeds])
-            recovered, kept = outcomes % 2**n == 0, outcomes >> n == 0
-            over_seeds = recovered.mean(axis=1).std(ddof=1) / np.sqrt(len(seeds))
+            recovered = readings(name, n, backend, check_ancillas=False) == 0
+            over_seeds = recovered.mean(axis=1).std(ddof=1) / np.sqrt(len(recovered))
             error = max(over_seeds, recovered.std() / np.sqrt(recovered.size))
             selected = ["–", "–"]
             if n == 1 and name != "reduced ending":
-                selected = [f"{recovered[kept].mean():.3f}", f"{kept.mean():.2f}"]
+                # A run of its own, since measuring the ancillas changes which qubits are best.
+                outcomes = readings(name, n, backend, check_ancillas=True)
+                kept = outcomes >> n == 0
+                selected = [f"{np.mean(outcomes[kept] == 0):.3f}", f"{kept.mean():.2f}"]
             score = f"{recovered.mean():.3f} ± {error:.3f}"
             yield type(backend).__name__, n, name, score, *selected
 
@@ -134,7 +144,8 @@ def building(largest: int) -> Iterator[Sequence[object]]:
     yield "n", "circuit", "gates", "build, s", "build, MiB", "transpile, s", "transpile, MiB"
     for n, name in cases(largest):
         if n > 1 and name != "reduced ending":
-            with get_context("spawn").Pool(1) as pool:
+            # A spawned process would inherit this one's peak.
+            with get_context("forkserver").Pool(1) as pool:
                 yield pool.apply(build_and_transpile, (n, name))
 
 
