@@ -241,6 +241,8 @@ def _simulate(
         run = circuit.copy_empty_like()
         run.initialize(embedded, wires)
         run.compose(circuit, inplace=True, copy=False)
+        if simulator.options.method == "matrix_product_state":
+            run.save_matrix_product_state()  # It sorts the qubits, which Aer 0.17 forgets to do.
         run.save_amplitudes(codes)
         runs.append(run)
     return np.asarray(phase * np.array([data["amplitudes"] for data in _run(simulator, runs)]).T)
