@@ -17,6 +17,7 @@ from qiskit.quantum_info import Operator, random_unitary
 from qiskit.transpiler import Target
 
 from .builders.protocols import catalyst_blocks
+from .circuits.blocks import as_circuit
 from .gates.queries import count_protocol_queries
 from .gates.query_gate import QueryGate
 from .gates.structured import gate_or_inverse
@@ -156,7 +157,8 @@ def _read_unitary(gate: QueryGate, codes: list[int]) -> Matrix:
     if gate.is_parameterized():
         raise ValueError("The gate has unbound parameters. Give U values before verifying it.")
     try:
-        matrices = [Operator(operand).data for operand in gate.operands]
+        # What runs is the synthesis, which for a PauliEvolutionGate is not its matrix.
+        matrices = [Operator(_for_aer(as_circuit(operand))).data for operand in gate.operands]
     except QiskitError as error:
         raise ValueError(
             "verify needs U's matrix, and this U has none. Make the gate from the "
@@ -224,9 +226,7 @@ def _simulate(
     circuit: QuantumCircuit, simulator: AerSimulator, codes: list[int], inputs: Matrix
 ) -> Matrix:
     """Return the amplitudes with the ancillas in zero, in a column for each input state."""
-    # A target of our own has no limit on width, and level 0 leaves every qubit in its place.
-    target = Target.from_configuration(_AER_GATES, custom_name_mapping={"unitary": UnitaryGate})
-    circuit = transpile(circuit, target=target, optimization_level=0, qubits_initially_zero=False)
+    circuit = _for_aer(circuit)
     # Aer applies a circuit's phase a second time at each initialize, so it is kept out.
     phase, circuit.global_phase = np.exp(1j * float(circuit.global_phase)), 0
 
@@ -246,6 +246,12 @@ def _simulate(
         run.save_amplitudes(codes)
         runs.append(run)
     return np.asarray(phase * np.array([data["amplitudes"] for data in _run(simulator, runs)]).T)
+
+
+def _for_aer(circuit: QuantumCircuit) -> QuantumCircuit:
+    # A target of our own has no limit on width, and level 0 leaves every qubit in its place.
+    target = Target.from_configuration(_AER_GATES, custom_name_mapping={"unitary": UnitaryGate})
+    return transpile(circuit, target=target, optimization_level=0, qubits_initially_zero=False)
 
 
 def _run(simulator: AerSimulator, circuits: list[QuantumCircuit]) -> list[dict[str, Any]]:

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 from qiskit.circuit import Gate, Parameter
-from qiskit.circuit.library import RXGate
+from qiskit.circuit.library import PauliEvolutionGate, RXGate
+from qiskit.quantum_info import SparsePauliOp
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
 from reference import Sealed, as_circuit, evolution, haar
@@ -77,3 +78,10 @@ def noisy():
 def test_bad_input(unitary, options, message):
     with pytest.raises(ValueError, match=message):
         verify(QURAGate(unitary), **options)
+
+
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+def test_a_trotter_circuit_is_judged_as_it_runs():
+    terms = SparsePauliOp(["ZZ", "XI", "IX"], [1, 0.7, 0.4])
+    assert verify(PauliEvolutionGate(terms)).passed
+    assert not verify(PauliEvolutionGate(terms), support=terms).passed
