@@ -168,3 +168,20 @@ def test_binding_on_a_backend_needs_a_compiled_circuit(heavy_hex):
     for backend in (heavy_hex, AerSimulator()):
         with pytest.raises(ValueError, match="transpile_black_box"):
             bind_black_box(as_circuit(QURAGate(u)), u, haar(2), backend=backend)
+
+
+def test_a_spectator_that_waits_is_not_taken_to_the_site(heavy_hex):
+    idle, circuit = BlackBox(Delay(1600)), QuantumCircuit(2)
+    circuit.append(idle, [0])
+    circuit.delay(1600, 1)
+    circuit.append(idle.inverse(), [0])
+    routed = transpile_black_box(circuit, idle, heavy_hex, site=[2], seed_transpiler=1)
+    places = [routed.find_bit(wait.qubits[0]).index for wait in routed.get_instructions("delay")]
+    assert (len(places), places.count(2)) == (7, 6)
+
+
+def test_binding_for_another_backend(heavy_hex):
+    box = BlackBox.opaque(1)
+    routed = transpile_black_box(as_circuit(box.inverse()), box, heavy_hex)
+    with pytest.raises(ValueError, match="compiled for 19 qubits"):
+        bind_black_box(routed, box, haar(2), backend=GenericBackendV2(5))

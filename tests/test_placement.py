@@ -91,3 +91,8 @@ def test_a_failed_call_leaves_the_circuit_as_it_was(unitary, qubits, options, me
     with pytest.raises((ValueError, CircuitError), match=message):
         append_inverse(circuit, unitary, qubits, **options)
     assert circuit == before
+
+
+def test_postselect_names_what_it_takes():
+    with pytest.raises(TypeError, match=r"result\[0\].data"):
+        postselect({"000 0": 1024})

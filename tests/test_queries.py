@@ -140,3 +140,22 @@ def test_bad_binding():
     own = as_gate(haar(2))
     with pytest.raises(ValueError, match="controls the black box"):
         bind_black_box(as_circuit(own.control(1, annotated=False)), own, haar(2, 1))
+
+
+@pytest.mark.parametrize("lower", [lambda c: c, LowerInverses(), LowerInverses(fence=True)])
+def test_a_box_around_a_library_gate_leaves_its_unboxed_twins_alone(lower):
+    box, circuit = BlackBox(RXGate(0.5)), QuantumCircuit(1)
+    circuit.rx(0.5, 0)
+    circuit.append(RXGate(0.5).power(2, annotated=True), [0])
+    circuit.append(box.power(2), [0])
+    circuit.append(box.inverse(), [0])
+    assert count_queries(LowerInverses()(lower(circuit)), box) == 7
+    bound = LowerInverses()(bind_black_box(lower(circuit), box, haar(2)))
+    expected = inverse_with_phase(haar(2)) @ haar(2) @ haar(2) @ RXGate(1.5).to_matrix()
+    assert_applies(bound, expected)
+
+
+def test_a_namesake_parameter_would_lose_the_values_of_the_calls():
+    call = as_circuit(Gate("U", 1, [0.3]))
+    with pytest.raises(ValueError, match="different parameters named 't'"):
+        bind_black_box(call, Gate("U", 1, [Parameter("t")]), RXGate(Parameter("t")))

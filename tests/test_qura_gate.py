@@ -211,7 +211,7 @@ def circuit_with(method):
         (np.eye(2), {"dims": 3}, ValueError, "stored in 2"),
         ("x", {}, TypeError, "must be a Gate"),
         (None, {}, TypeError, "must be a Gate"),
-        (XGate, {}, TypeError, "must be a Gate"),
+        (XGate, {}, TypeError, r"XGate\(\)"),
         (circuit_with(lambda c: c.measure(0, 0)), {}, ValueError, "measure"),
         (circuit_with(lambda c: c.reset(0)), {}, ValueError, "reset"),
         (circuit_with(lambda c: c.initialize("1")), {}, ValueError, "initialize"),

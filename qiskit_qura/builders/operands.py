@@ -29,6 +29,8 @@ _IRREVERSIBLE = ("measure", "reset", "initialize", "kraus", "quantum_channel", "
 
 def as_operand(unitary: UnitaryLike, dims: Dims | None = None) -> Instruction:
     """Return a private copy of U as one instruction."""
+    if isinstance(unitary, type):
+        raise TypeError(f"The unitary is a class. Pass an instance, as in {unitary.__name__}().")
     if isinstance(unitary, QuantumCircuit):
         operand = _from_circuit(unitary)
     elif isinstance(unitary, Instruction):

@@ -61,7 +61,10 @@ class BlackBox(WrapperGate):
         support: SupportLike | None = None,
         dims: Dims | None = None,
     ) -> BlackBox:
-        """Return a box with no implementation, for ``bind_black_box`` to fill in later."""
+        """Return a box with no implementation, for ``bind_black_box`` to fill in later.
+
+        The name is its identity, so different boxes need different names.
+        """
         gate = Gate(name, whole_number(num_qubits, "The number of qubits", least=1), [])
         return cls(gate, support=support, dims=dims)
 

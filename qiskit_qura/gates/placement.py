@@ -77,6 +77,11 @@ def postselect(data: DataBin) -> dict[str, BitArray]:
     Returns:
         The surviving shots of each other classical register.
     """
+    if not isinstance(data, DataBin):
+        raise TypeError(
+            f"postselect takes the data of a SamplerV2 result, as in result[0].data, not "
+            f"{type(data).__name__}."
+        )
     checks = [bits for name, bits in data.items() if name.startswith(_CHECK_REGISTER)]
     if not checks:
         raise ValueError("No ancillas were measured. Use append_inverse(..., check_ancillas=True).")

@@ -133,8 +133,9 @@ def replace_queries(
     result = in_circuit(circuit, circuit.name)
     if result is circuit:
         raise ValueError(
-            f"The circuit makes no call of '{search.gate.name}'. If it was transpiled, its calls "
-            "were merged with other gates; transpile_black_box keeps them."
+            f"The circuit makes no call of '{search.gate.name}'. Its calls may be bound already, "
+            "as opaque gates of one name are one box; or transpile merged them with other gates, "
+            "which transpile_black_box does not."
         )
     return result
 
@@ -149,6 +150,7 @@ class _Search:
                 "For a gate, pass its definition."
             )
         self.gate = unwrap(as_operand(gate, dims))
+        self._boxed = isinstance(gate, BlackBox)
         # A gate that had to be renamed on its way into a protocol may also appear as it was.
         self._forms = [self.gate]
         if isinstance(gate, Instruction) and unwrap(gate).name != self.gate.name:
@@ -169,16 +171,20 @@ class _Search:
     def scan(self, circuit: QuantumCircuit, name: str) -> Iterator[tuple[int, Operation]]:
         """Yield the operations of ``circuit`` that may be or contain calls, with their positions.
 
-        Among a protocol's fixed parts, a gate such as H is a call only inside a query's wrapper.
+        A gate such as H is a call only inside a box or a query's wrapper if it was given as a
+        ``BlackBox``, and among a protocol's fixed parts.
         """
-        bare_calls = is_library_gate(self.gate) and not (
-            _is_own(name) or QUERY_NAME in circuit.count_ops()
+        bare_calls = is_library_gate(self.gate) and (
+            name.startswith(QUERY_NAME)
+            or not (self._boxed or _is_own(name) or QUERY_NAME in circuit.count_ops())
         )
         for position, instruction in enumerate(circuit.data):
             if instruction.is_standard_gate() and not bare_calls:
                 continue
-            operation = instruction.operation
-            is_fixed = is_library_gate(operation) and operation.name == self.gate.name
+            base = operation = instruction.operation
+            while isinstance(base, AnnotatedOperation):
+                base = base.base_op
+            is_fixed = is_library_gate(base) and base.name == self.gate.name
             if bare_calls or not is_fixed:
                 yield position, operation
 

@@ -15,7 +15,7 @@ from qiskit.transpiler import (
 )
 from qiskit.transpiler.preset_passmanagers import generate_embed_passmanager
 
-from ..builders.instructions import assign, is_library_gate, is_opaque
+from ..builders.instructions import assign, free_parameters, is_library_gate, is_opaque
 from ..builders.operands import UnitaryLike, as_operand, dims_of
 from ..gates.black_box import unwrap
 from ..gates.queries import replace_queries
@@ -49,12 +49,8 @@ def bind_black_box(
             compiled, and the result is ready to run.
     """
     dims = dims_of(gate, dims)
-    operand, width = as_operand(implementation, dims), as_operand(gate, dims).num_qubits
-    if operand.num_qubits != width:
-        raise ValueError(
-            f"The implementation acts on {operand.num_qubits} qubit(s) and the black box on "
-            f"{width}; they must be the same."
-        )
+    operand = as_operand(implementation, dims)
+    _check_implementation(operand, as_operand(gate, dims))
     if backend is None:
         return replace_queries(circuit, gate, dims, lambda _, binding: assign(operand, binding))
 
@@ -67,6 +63,11 @@ def bind_black_box(
         raise ValueError(
             "With a backend, the circuit must come from transpile_black_box. Drop the backend, "
             "and transpile after binding."
+        )
+    if device.graph is not None and circuit.num_qubits != device.target.num_qubits:
+        raise ValueError(
+            f"The circuit was compiled for {circuit.num_qubits} qubits, and this backend has "
+            f"{device.target.num_qubits}. Pass the backend that transpile_black_box had."
         )
     return device.fill(slotted, slots.call_of)
 
@@ -108,6 +109,21 @@ def transpile_black_box(
             "another optimization_level, and please report this."
         )
     return device.fill(routed, slots.call_of, site)
+
+
+def _check_implementation(operand: Instruction, box: Instruction) -> None:
+    if operand.num_qubits != box.num_qubits:
+        raise ValueError(
+            f"The implementation acts on {operand.num_qubits} qubit(s) and the black box on "
+            f"{box.num_qubits}; they must be the same."
+        )
+    own = {parameter.name: parameter for parameter in free_parameters(box)}
+    for parameter in free_parameters(operand):
+        if own.get(parameter.name, parameter) != parameter:
+            raise ValueError(
+                f"The implementation and the black box have different parameters named "
+                f"'{parameter.name}'. Use the same Parameter object in both."
+            )
 
 
 def _pass_manager(
