@@ -11,7 +11,7 @@ from qiskit.quantum_info import random_unitary
 from qiskit.transpiler import PassManager
 
 from ..builders.operands import UnitaryLike, as_operand, dims_of
-from ..builders.oracle import append_fenced, as_query
+from ..builders.oracle import append_fenced
 from ..theory.arguments import whole_number
 from ..theory.levels import Levels
 from .sampling import Seed, check_bound, sample
@@ -91,7 +91,7 @@ def _qubit_operand(unitary: UnitaryLike) -> Instruction:
 def _experiment(operand: Instruction) -> QuantumCircuit:
     """Return one shot, with the angles of its input and then of its basis as parameters."""
     query = QuantumCircuit(operand.num_qubits)
-    append_fenced(query, as_query(operand), query.qubits)
+    append_fenced(query, operand, query.qubits)
     check_bound(query)
     circuit = query.copy_empty_like()
     angles = iter(ParameterVector("angle", 4 * operand.num_qubits))

@@ -98,7 +98,7 @@ def append_fenced(circuit: QuantumCircuit, call: Instruction, qubits: Register) 
         # Barriers or not, the peephole pass asks every two-qubit Gate for its matrix.
         call = Instruction(call.name, 2, 0, call.params, label=call.label)
     circuit.barrier(*qubits)
-    circuit.append(call, qubits)
+    circuit.append(as_query(call), qubits)
     circuit.barrier(*qubits)
 
 

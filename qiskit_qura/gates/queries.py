@@ -171,8 +171,8 @@ class _Search:
     def scan(self, circuit: QuantumCircuit, name: str) -> Iterator[tuple[int, Operation]]:
         """Yield the operations of ``circuit`` that may be or contain calls, with their positions.
 
-        A gate such as H is a call only inside a box or a query's wrapper if it was given as a
-        ``BlackBox``, and among a protocol's fixed parts.
+        A bare gate such as H is no call among a protocol's fixed parts, or if the search is for a
+        ``BlackBox``. Inside a query's wrapper it always is.
         """
         bare_calls = is_library_gate(self.gate) and (
             name.startswith(QUERY_NAME)

@@ -13,7 +13,7 @@ from qiskit.transpiler import Target, TransformationPass, TranspilerError
 from ..builders import reuse
 from ..builders.instructions import is_opaque
 from ..builders.one_qubit import has_compact_form
-from ..builders.oracle import append_fenced, as_query
+from ..builders.oracle import append_fenced
 from ..builders.protocols import catalyst_blocks
 from ..circuits.blocks import as_block
 from ..gates.black_box import BlackBox, InverseMarker, unwrap
@@ -214,7 +214,7 @@ class _Lowering:
             wires = [*qubits, *self._ancillas_of(inversion, ancillas)]
             circuit.append(self._next_gate(inversion), wires)
         elif needs_fence(operation) or (self.fence and isinstance(operation, BlackBox)):
-            append_fenced(circuit, as_query(unwrap(operation)), qubits)
+            append_fenced(circuit, unwrap(operation), qubits)
         else:
             circuit.append(instruction)
 

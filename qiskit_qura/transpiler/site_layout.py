@@ -90,6 +90,6 @@ class SiteLayout(AnalysisPass):
 def _outwards(graph: rustworkx.PyGraph[int, object], sources: Sequence[int]) -> list[int]:
     """Return ``sources``, and then the nodes that they reach in order of distance."""
     order = list(sources)
-    for node in order:  # It grows as it is read.
+    for node in order:  # It grows as it is read. rustworkx 0.15 has no bfs_layers.
         order += sorted(set(graph.neighbors(node)).difference(order))
     return order
