@@ -93,11 +93,12 @@ def round_trip(
     return bind_black_box(route(circuit, box, backend, seed), box, unitary, backend=backend)
 
 
-def readings(name: str, n: int, backend: BackendV2, check_ancillas: bool) -> np.ndarray:
+def readings(
+    name: str, n: int, backend: BackendV2, simulator: AerSimulator, check_ancillas: bool
+) -> np.ndarray:
     """Return the outcomes of noisy round trips, in a row for each seed."""
     seeds = SEEDS if n == 1 else SEEDS[:2]
     circuits = [round_trip(name, n, backend, seed, check_ancillas) for seed in seeds]
-    simulator = AerSimulator.from_backend(backend)
     result = simulator.run(circuits, shots=SHOTS[n], seed_simulator=1, memory=True).result()
     return np.array([[int(bits, 2) for bits in result.get_memory(i)] for i in seeds])
 
@@ -106,14 +107,15 @@ def noise(largest: int) -> Iterator[Sequence[object]]:
     """Yield the table of state recovery under the noise of two devices."""
     yield "device", "n", "circuit", "recovered", "post-selected", "shots kept"
     for backend in (FakeTorino(), FakeSherbrooke()):
+        simulator = AerSimulator.from_backend(backend)
         for n, name in cases(min(largest, 2)):
-            recovered = readings(name, n, backend, check_ancillas=False) == 0
+            recovered = readings(name, n, backend, simulator, check_ancillas=False) == 0
             over_seeds = recovered.mean(axis=1).std(ddof=1) / np.sqrt(len(recovered))
             error = max(over_seeds, recovered.std() / np.sqrt(recovered.size))
             selected = ["–", "–"]
             if n == 1 and name != "reduced ending":
                 # A run of its own, since measuring the ancillas changes which qubits are best.
-                outcomes = readings(name, n, backend, check_ancillas=True)
+                outcomes = readings(name, n, backend, simulator, check_ancillas=True)
                 kept = outcomes >> n == 0
                 selected = [f"{np.mean(outcomes[kept] == 0):.3f}", f"{kept.mean():.2f}"]
             score = f"{recovered.mean():.3f} ± {error:.3f}"
