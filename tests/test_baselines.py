@@ -1,9 +1,7 @@
 import math
-import runpy
 import subprocess
 import sys
 from dataclasses import FrozenInstanceError, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +14,7 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, coherent_unitary_error
 from qiskit_aer.primitives import SamplerV2
 from reference import Sealed, as_gate, embedded, haar, random_state
+from rivals import disagreements
 
 from qiskit_qura import BlackBox, count_queries
 from qiskit_qura.baselines import (
@@ -218,10 +217,9 @@ def test_amplitudes_follow_the_sine_and_end_at_one(d, options, count):
     ],
 )
 def test_the_benchmark_notices_each_disagreement(change, complaint):
-    benchmark = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "rivals.py"))
     estimates = Estimate(0.755, 0.004, 0.75), Estimate(0, 0, 0), Estimate(0.51, 0.01, 0.5)
     row = replace(Performance("QURA", 2, 1, *estimates), **change)
-    found = list(benchmark["disagreements"](row, 200, 50))
+    found = list(disagreements(row, 200, 50))
     assert [complaint in problem for problem in found] == ([True] if complaint else [])
 
 

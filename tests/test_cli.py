@@ -394,8 +394,10 @@ def test_bad_command(refusal, command, cause):
 
 def test_missing_qasm3_extra(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "qiskit_qasm3_import", None)
-    assert "pip install" in refusal("invert", save("3.qasm", QASM3), "-o", "out.qasm")
-    assert "pip install" in refusal("invert", save("2.qasm", QASM2), "-o", "out.qasm3", "--verify")
+    assert "qiskit-qasm3-import" in refusal("invert", save("3.qasm", QASM3), "-o", "out.qasm")
+    assert "qiskit-qasm3-import" in refusal(
+        "invert", save("2.qasm", QASM2), "-o", "out.qasm3", "--verify"
+    )
     assert main(["invert", "2.qasm", "-o", "out.qasm3"]) == 0
 
 

@@ -86,7 +86,7 @@ def test_bad_input_opens_no_figure(call, error, message):
 @pytest.mark.parametrize(
     "call", [lambda: plot_comparison(RESULTS), lambda: plot_amplification(haar(2))]
 )
-def test_a_missing_matplotlib_names_the_extra(call, monkeypatch):
+def test_a_missing_matplotlib_names_the_remedy(call, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         call()
