@@ -1,1 +1,5 @@
-"""The intake of U, and the only code that decides what is a call of it."""
+"""What counts as a query of U, and the gates that are made of such queries.
+
+Start with ``query_gate.py``, the base of every inverse, which puts queries in the slots of a comb.
+``black_box.py`` holds ``BlackBox``, and ``search.py`` finds the queries in a user's circuit.
+"""

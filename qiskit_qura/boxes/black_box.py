@@ -1,4 +1,4 @@
-"""A gate whose inverse goes through forward calls."""
+"""A gate whose inverse goes through forward queries."""
 
 from __future__ import annotations
 
@@ -7,42 +7,58 @@ from collections.abc import Sequence
 from qiskit.circuit import Gate, Instruction
 from qiskit.circuit.library import UnitaryGate
 
-from ..circuits.blocks import PREFIX
+from ..combs.arguments import switch, whole_number
+from ..combs.blocks import PREFIX
+from ..combs.levels import Dims, Levels
 from ..paulis import Support, SupportLike
-from ..theory.arguments import switch, whole_number
-from ..theory.levels import Dims, Levels
 from .calls import Call
 from .intake import UnitaryLike, as_operand, dims_of
+from .keywords import with_known_keywords
+from .symbols import raised
 from .wrapper import WrapperGate
 
 MARKER_NAME = f"{PREFIX}_marker"
 UNLOWERED = (
     "The inverse of a BlackBox is only a marker until it is lowered. Transpile with "
-    'init_method="qura", or run the LowerInverses pass first. Neither looks inside another '
-    "black box, so lower a circuit before you wrap it as one."
+    'init_method="qura". For a pass manager that takes no init_method, such as those for '
+    "Clifford+T, run LowerInverses()(circuit) first. Neither looks inside another black box, so "
+    "lower a circuit before you wrap it as one."
 )
 
 
 class BlackBox(Call):
-    """U, declared to be callable in the forward direction only.
+    """Mark a gate U as one that can only be run forwards, so that its inverse is made by QURA.
 
-    It acts as U does. Its ``inverse()`` is a marker on the same qubits, which
-    ``transpile(..., init_method="qura")`` replaces by forward calls, so code that inverts
-    circuits, such as ``grover_operator``, works unchanged.
+    The box acts as U does. Its ``inverse()`` is a *marker*: a placeholder on the same qubits.
+    ``transpile(..., init_method="qura")`` or ``LowerInverses`` replaces each marker by forward
+    queries of U, and adds the ancillas. So code that inverts circuits, such as
+    ``grover_operator``, works unchanged.
 
     Args:
         unitary: U, as a gate (with or without a definition), circuit, operator or matrix.
-        support: The Pauli terms of U's Hamiltonian, if known; see ``inverse_gate``.
-        split: Whether its inverse splits the support into parts, as for ``inverse_gate``.
-        optimal: Whether its inverse may use the optimal combs, as for ``inverse_gate``.
+        support: The Pauli terms of U's Hamiltonian, if you know them, as for ``inverse_gate``.
+        split: Whether the inverse cuts the support into parts, as for ``inverse_gate``.
+        optimal: Whether the inverse may take the fewest queries, as for ``inverse_gate``.
         dims: The dimensions of U's qudits, as for ``QURAGate``.
         label: A label for drawings.
+
+    Examples:
+        >>> from qiskit import QuantumCircuit
+        >>> from qiskit.quantum_info import random_unitary
+        >>> from qiskit_qura import BlackBox, LowerInverses, count_queries
+        >>> box = BlackBox(random_unitary(2, seed=1))
+        >>> circuit = QuantumCircuit(1)
+        >>> _ = circuit.append(box.inverse(), [0])
+        >>> lowered = LowerInverses()(circuit)
+        >>> lowered.num_qubits, count_queries(lowered, box)
+        (4, 5)
     """
 
     own_name = "black_box"
     _split: bool | None = None  # The first release pickled neither.
     _optimal = False
 
+    @with_known_keywords
     def __init__(
         self,
         unitary: UnitaryLike,
@@ -87,7 +103,13 @@ class BlackBox(Call):
     ) -> BlackBox:
         """Return a box with no implementation, for ``bind_black_box`` to fill in later.
 
-        The name is its identity, so different boxes need different names.
+        The name is its identity, so different boxes need different names. The keyword arguments
+        are those of ``BlackBox``.
+
+        Examples:
+            >>> from qiskit_qura import BlackBox
+            >>> BlackBox.opaque(2, "drift").inverse()
+            <InverseMarker: drift† on 2 qubits>
         """
         gate = Gate(name, whole_number(num_qubits, "The number of qubits", least=1), [])
         return cls(gate, support=support, split=split, optimal=optimal, dims=dims)
@@ -104,7 +126,7 @@ class BlackBox(Call):
 
     @property
     def optimal(self) -> bool:
-        """Whether its inverse may use the optimal combs."""
+        """Whether its inverse may take the fewest queries, at the price of far more gates."""
         return self._optimal
 
     def _settings(self) -> object:
@@ -125,6 +147,10 @@ class InverseMarker(WrapperGate):
     def operand_calls(self) -> Sequence[int]:
         """None yet."""
         return [0]
+
+    @property
+    def _formula(self) -> str:
+        return raised(super()._formula, "†")
 
     def _build(self) -> None:
         return None

@@ -1,4 +1,4 @@
-"""One call of U, which says so by its type and carries what is known about it."""
+"""One query of U, which says so by its type and carries what is known about it."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 
 from qiskit.circuit import Gate, Instruction, Operation, Parameter, QuantumCircuit
 
-from ..circuits.blocks import PREFIX, as_circuit
+from ..combs.blocks import PREFIX, as_circuit
 from .instructions import free_parameters, is_library_gate, is_opaque
 from .wrapper import WrapperGate
 
@@ -17,7 +17,7 @@ QUERY_NAME_IN_TEXT = f"{PREFIX}_call"
 
 
 class Call(WrapperGate):
-    """A call of U. Around a plain gate it takes that gate's name and parameters.
+    """A query of U. Around a plain gate it takes that gate's name and parameters.
 
     Args:
         operand: U.
@@ -41,6 +41,11 @@ class Call(WrapperGate):
 
     def _default_label(self, operand: Instruction) -> str | None:
         return None if _is_bare(operand) else "U"
+
+    @property
+    def _caption(self) -> str:
+        label: str | None = self._label
+        return super()._caption if label != self._templates[0].label else self._formula
 
     def _initial_params(self) -> list[Any]:
         operand = self._templates[0]
@@ -74,7 +79,7 @@ class Call(WrapperGate):
 
     @property
     def operand_calls(self) -> Sequence[int]:
-        """One call."""
+        """One query."""
         return [1]
 
     @property
@@ -104,7 +109,7 @@ class Call(WrapperGate):
 
 
 def as_call(operand: Instruction, dims: tuple[int, ...] | None = None) -> Instruction:
-    """Return the form in which a call of ``operand`` is placed.
+    """Return the form in which a query of ``operand`` is placed.
 
     A gate of the user's own is its own identity, and stays as it is unless it has ``dims`` to
     carry. One from Qiskit's library could be taken for a fixed gate.
@@ -119,7 +124,7 @@ def as_call(operand: Instruction, dims: tuple[int, ...] | None = None) -> Instru
 
 
 def unwrap(operation: Operation) -> Operation:
-    """Return the gate inside a call, or any other gate as it is."""
+    """Return the gate inside a query, or any other gate as it is."""
     return operation.operands[0] if isinstance(operation, Call) else operation
 
 

@@ -1,13 +1,9 @@
-"""Notice that Qiskit is opening a gate in order to control it.
-
-Qiskit tells a nested gate nothing of the kind, so this reads the call stack. If the private names
-below change, the messages are lost and nothing else is.
-"""
-
-import inspect
-import warnings
+"""Notice that Qiskit is opening a gate in order to control it."""
 
 from qiskit.circuit import ControlModifier
+
+from ..combs.callers import callers
+from ..combs.notices import warn
 
 _UNROLLER = "qiskit.circuit._add_control"
 _PLUGINS = "qiskit.transpiler.passes.synthesis.hls_plugins"
@@ -21,26 +17,22 @@ UNROLLED_CONTROL = (
 
 def is_being_controlled() -> bool:
     """Return whether one of the callers is putting a control on every gate that it is given."""
-    frame = inspect.currentframe()
-    while frame is not None:
-        module = frame.f_globals.get("__name__")
+    for module, frame in callers():
         if module == _UNROLLER:
             return True
         if module == _PLUGINS:
             modifiers = getattr(frame.f_locals.get("high_level_object"), "modifiers", ())
             if any(isinstance(modifier, ControlModifier) for modifier in modifiers):
                 return True
-        frame = frame.f_back
     return False
 
 
 def warn_if_controlled() -> None:
     """Warn that a control exposes the phase of the gate that is being opened."""
     if is_being_controlled():
-        warnings.warn(
-            "A gate that is made from calls of U is being put under a control. That turns its "
+        warn(
+            "A gate that is made from queries of U is being put under a control. That turns its "
             "global phase, a power of det(U), into an error unless the phase is 1. Write the "
             "inverse as BlackBox(U).inverse(), use control(annotated=True), and transpile with "
-            'init_method="qura".',
-            stacklevel=2,
+            'init_method="qura".'
         )

@@ -1,10 +1,10 @@
-"""Count the calls of a black box, however deeply they are nested."""
+"""Count the queries of a black box, however deeply they are nested."""
 
 from __future__ import annotations
 
 from qiskit.circuit import AnnotatedOperation, ControlFlowOp, ForLoopOp, Operation, QuantumCircuit
 
-from ..theory.levels import Dims
+from ..combs.levels import Dims
 from .black_box import BlackBox
 from .calls import Call, unwrap
 from .intake import UnitaryLike
@@ -13,16 +13,30 @@ from .wrapper import WrapperGate
 
 
 def count_queries(circuit: QuantumCircuit, gate: UnitaryLike, *, dims: Dims | None = None) -> int:
-    """Return the number of forward calls of ``gate`` in one run of ``circuit``.
+    """Count the queries of ``gate`` in one run of ``circuit``: the times that it runs forwards.
 
-    Nested gates are opened, and ``gate`` itself is not. A ``for`` loop counts every iteration, a
-    ``while`` loop one, and a branch its most expensive arm. An inverse that is still a marker
-    has made no calls yet.
+    Queries are found inside inverses, nested gates and control flow. A ``for`` loop counts every
+    iteration, a ``while`` loop counts one, and a branch counts its most expensive arm. The marker
+    from ``BlackBox.inverse()`` counts nothing until it is lowered.
+
+    For a standard gate, ``count_queries(circuit, HGate())`` counts every H that you placed. To
+    count only some of them, wrap those in a ``BlackBox`` and pass that box.
 
     Args:
         circuit: The circuit to search.
-        gate: The black box.
-        dims: The dimensions of its qudits, if it is a d × d matrix.
+        gate: U, as you gave it to the circuit or to the inverse.
+        dims: The dimensions of U's qudits, if it is a matrix that does not fill whole qubits.
+
+    Examples:
+        >>> from qiskit import QuantumCircuit
+        >>> from qiskit.quantum_info import random_unitary
+        >>> from qiskit_qura import append_inverse, count_queries
+        >>> u = random_unitary(2, seed=1)
+        >>> circuit = QuantumCircuit(1)
+        >>> _ = circuit.append(u, [0])
+        >>> _ = append_inverse(circuit, u, [0])
+        >>> count_queries(circuit, u)
+        6
     """
     search = Search(circuit, [gate], dims)
     counted: dict[tuple[int, Author, bool], tuple[QuantumCircuit, int]] = {}
@@ -53,7 +67,7 @@ def count_queries(circuit: QuantumCircuit, gate: UnitaryLike, *, dims: Dims | No
                 return 0
             inverted ^= exponent < 0
             calls = in_operation(op.base_op, author, inverted)
-            # Under a control, calls stay calls only if as many inverses cancel them.
+            # Under a control, queries stay queries only if as many inverses cancel them.
             if controlled and calls != in_operation(op.base_op, author, not inverted):
                 return 0
             return abs(int(exponent)) * calls

@@ -1,4 +1,4 @@
-"""Put calls of U in the slots of a comb."""
+"""Put queries of U in the slots of a comb."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from qiskit.circuit import (
 )
 from qiskit.transpiler import Target
 
-from ..circuits.blocks import PREFIX, Block, append_valid, as_circuit
-from ..circuits.combs import Comb, Slot
+from ..combs.blocks import PREFIX, Block, append_valid, as_circuit
+from ..combs.comb import Comb, Slot
 from .calls import as_call, unwrap
 from .identity import same_operand
 from .instructions import OpaqueInstruction, StandIn, is_library_gate, is_opaque
@@ -68,7 +68,7 @@ def append_fenced(circuit: QuantumCircuit, call: Instruction, qubits: Sequence[Q
 
 
 def needs_fence(call: Operation) -> bool:
-    """Return whether this is an opaque call, whose matrix Qiskit's optimisations would ask for."""
+    """Return whether this is an opaque query, whose matrix Qiskit's optimisations would ask for."""
     return is_opaque(operand := unwrap(call)) and not isinstance(operand, StandIn)
 
 

@@ -11,13 +11,13 @@ import numpy as np
 from qiskit.circuit import Instruction, ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 
+from ..combs.callers import PACKAGE
 from .instructions import is_library_gate, is_opaque, is_plain
 
 Value = TypeVar("Value")
 
 _LEAST_TAG = 2**52  # A float holds every whole number from here to twice this, and no angle does.
 _DEEPEST_ATTRIBUTE = 4
-_PACKAGE = __name__.partition(".")[0] + "."
 
 
 class Tag(float):
@@ -27,10 +27,10 @@ class Tag(float):
     """
 
     def __complex__(self) -> NoReturn:
-        raise TypeError("A tag is not an angle.")  # Qiskit's drawers then print its str.
+        raise TypeError("A tag is not an angle.")
 
-    def __str__(self) -> str:
-        return ""
+    def __repr__(self) -> str:
+        return f"<tag {int(self) - _LEAST_TAG:#x}>"
 
 
 def tag_of(*parts: object) -> Tag:
@@ -45,7 +45,7 @@ def is_tagged(operation: Instruction) -> bool:
 
 
 def same_operand(first: Instruction, second: Instruction) -> bool:
-    """Return whether two instructions are the same call, without building a lazy definition."""
+    """Return whether two instructions are the same query, without building a lazy definition."""
     if (first.name, first.num_qubits) != (second.name, second.num_qubits):
         return False
     if isinstance(first, UnitaryGate) and isinstance(second, UnitaryGate):  # Their == sees labels.
@@ -69,13 +69,13 @@ def same_operand(first: Instruction, second: Instruction) -> bool:
 
 
 class Catalogue(Generic[Value]):
-    """A dictionary whose keys are calls, which are not hashable."""
+    """A dictionary whose keys are queries, which are not hashable."""
 
     def __init__(self) -> None:
         self._buckets: dict[Hashable, list[tuple[Instruction, Value]]] = {}
 
     def get(self, call: Instruction) -> Value | None:
-        """Return the value that was added for the same call, if any."""
+        """Return the value that was added for the same query, if any."""
         bucket = self._buckets.get(tag_of(call), ())
         return next((value for known, value in bucket if same_operand(known, call)), None)
 
@@ -127,7 +127,7 @@ class _Describer:
             parts = list(vars(value).values())
         else:
             return repr(value)
-        if type(value).__module__.startswith(_PACKAGE):
+        if type(value).__module__.startswith(f"{PACKAGE}."):
             depth += 1  # Methods nest deeply, but hold no cycles and nothing foreign.
         inside = self.describe(parts, depth - 1) if depth else hex(id(value))
         return _digest(type(value).__name__ + inside)

@@ -11,11 +11,12 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from ..circuits.blocks import PREFIX, Block, as_circuit
+from ..combs.blocks import PREFIX, Block, as_circuit
 
+_STANDARD_NAMES = frozenset(get_standard_gate_name_mapping())
 # Qiskit and Aer know these by name alone, and would ignore another gate's definition.
 RESERVED_NAMES = {
-    *get_standard_gate_name_mapping(),
+    *_STANDARD_NAMES,
     *("barrier", "box", "diagonal", "initialize", "multiplexer", "pauli", "store", "unitary"),
     *("mcp", "mcphase", "mcr", "mcrx", "mcry", "mcrz", "mcswap", "mcsx", "mcx", "mcy", "mcz"),
     *("cu2", "mcu", "mcu1", "mcu2", "mcu3", "mcx_gray", "kraus", "superop", "snapshot"),
@@ -23,13 +24,13 @@ RESERVED_NAMES = {
 
 
 class OpaqueInstruction(Instruction):
-    """An opaque call on qudits, in a form whose matrix no optimisation asks for."""
+    """An opaque query on qudits, in a form whose matrix no optimisation asks for."""
 
     qudit_dims: tuple[int, ...]
 
 
 class StandIn(Instruction):
-    """An opaque call that the transpiler will turn into a barrier, and that needs no other."""
+    """An opaque query that the transpiler will turn into a barrier, and that needs no other."""
 
 
 _BARE_INSTRUCTIONS = (Instruction, OpaqueInstruction, StandIn)
@@ -39,6 +40,11 @@ def is_library_gate(operation: Operation) -> bool:
     """Return whether ``operation`` is one of Qiskit's own, rather than the user's."""
     kind = getattr(operation, "base_class", type(operation))
     return kind.__module__.startswith("qiskit.") and not is_plain(operation)
+
+
+def is_standard(operation: Operation) -> bool:
+    """Return whether ``operation`` is one, such as H, that a circuit may hold for any purpose."""
+    return operation.name in _STANDARD_NAMES and is_library_gate(operation)
 
 
 def is_plain(operation: Operation) -> bool:

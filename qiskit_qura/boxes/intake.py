@@ -9,16 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from qiskit.circuit import (
     ControlFlowOp,
+    Delay,
     Gate,
     Instruction,
     Operation,
     QuantumCircuit,
 )
+from qiskit.circuit.classical import expr
 from qiskit.circuit.library import UnitaryGate
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, PauliList, SparseObservable, SparsePauliOp
 
-from ..circuits.blocks import as_circuit
-from ..theory.levels import Dims, Levels, is_power_of_two
+from ..combs.blocks import as_circuit
+from ..combs.levels import Dims, Levels, is_power_of_two
+from ..combs.notices import warn
 from .instructions import RESERVED_NAMES, is_library_gate
 
 UnitaryLike: TypeAlias = Instruction | QuantumCircuit | Operator | ArrayLike
@@ -26,6 +29,10 @@ UnitaryLike: TypeAlias = Instruction | QuantumCircuit | Operator | ArrayLike
 UNITARITY_TOLERANCE = 1e-8
 
 _IRREVERSIBLE = ("measure", "reset", "initialize", "kraus", "quantum_channel", "store")
+_AS_EVOLUTION = (
+    "If it is a Hamiltonian H, pass the evolution, U = scipy.linalg.expm(-1j * t * H) or a gate "
+    "that runs it. inverse_gate(U, support=H) then takes the cheapest route for H's Pauli terms."
+)
 
 
 def as_operand(unitary: UnitaryLike, dims: Dims | None = None) -> Instruction:
@@ -36,10 +43,12 @@ def as_operand(unitary: UnitaryLike, dims: Dims | None = None) -> Instruction:
         operand = _from_circuit(unitary)
     elif isinstance(unitary, Instruction):
         _check_reversible(unitary)
+        _check_own_dims(unitary, dims)
         operand = unitary.copy()
     elif isinstance(unitary, Operation) and not isinstance(unitary, Operator):
         operand = _from_circuit(as_circuit(unitary, "U"))
     else:
+        _check_not_mistaken(unitary)
         operand = _from_matrix(unitary, dims_of(unitary, dims))
     if operand.num_qubits == 0:
         raise ValueError("The unitary acts on zero qubits; it needs at least one.")
@@ -59,15 +68,27 @@ def dims_of(unitary: UnitaryLike, dims: Dims | None) -> Dims | None:
 
 
 def check_dims_agree(unitary: UnitaryLike, dims: Dims | None, placed: Sequence[int]) -> None:
-    """Refuse an implementation whose levels lie elsewhere than those of the call it replaces."""
+    """Refuse an implementation whose levels lie elsewhere than those of the query it replaces."""
     stated = dims_of(unitary, dims)
     if dims is None and isinstance(unitary, Operator) and len(unitary.input_dims()) == 1:
         stated = None  # An Operator has one factor unless it was told otherwise.
-    if stated is not None and Levels.parse(None, stated).codes() != Levels(tuple(placed)).codes():
+    if stated is not None and Levels.parse(None, stated).layout != Levels(tuple(placed)).layout:
         raise ValueError(
-            f"The black box is called with dims={tuple(placed)}, but its implementation has "
+            f"The black box is queried with dims={tuple(placed)}, but its implementation has "
             f"dims={stated}. Give both the same dims."
         )
+
+
+def warn_if_dims_are_open(unitary: UnitaryLike) -> None:
+    """Warn if ``unitary`` could be one qudit or several, for a query that has lost its dims."""
+    if isinstance(unitary, Operator) and len(unitary.input_dims()) == 1:
+        size = unitary.dim[0]
+        if not is_power_of_two(size) and any(size % factor == 0 for factor in range(2, size)):
+            warn(
+                "The circuit came from a file, which does not keep dims, so the implementation is "
+                f"taken for one qudit of dimension {size}. If the black box had other dims, the "
+                "result is wrong. Pass dims= to bind_black_box."
+            )
 
 
 def as_conjugate(
@@ -85,6 +106,50 @@ def as_conjugate(
             f"{operand.num_qubits}; they must act on the same qubits."
         )
     return result
+
+
+def _check_own_dims(box: Instruction, dims: Dims | None) -> None:
+    """Refuse to look for a box's levels where it does not keep them. Whole qubits hold any."""
+    if dims is None or (own := dims_of(box, None)) is None:
+        return
+    both = Levels.parse(None, own), Levels.parse(None, dims)
+    if both[0].layout != both[1].layout and not any(levels.fills_qubits for levels in both):
+        raise ValueError(
+            f"The black box has dims={own}, and cannot be used with dims={dims}. Dims belong to "
+            "the box, so give them once, where you make it."
+        )
+
+
+def check_fixed_length(operation: Operation) -> None:
+    """Refuse a delay whose length is left to the device's scheduler."""
+    is_expression = isinstance(operation, Delay) and operation.unit == "expr"
+    if is_expression and any(expr.iter_identifiers(operation.duration)):
+        raise ValueError(
+            "The black box has a delay whose length is a stretch or a variable, so its queries "
+            "could differ. Give the delay a fixed length."
+        )
+
+
+def _check_not_mistaken(unitary: object) -> None:
+    """Refuse what is often passed in place of U, before it is turned into a matrix."""
+    is_list = isinstance(unitary, list | tuple) and len(unitary) > 0
+    first = unitary[0] if is_list else None  # type: ignore[index]
+    if isinstance(first, Operation | QuantumCircuit | Operator) or _is_matrix(first):
+        raise ValueError(
+            "The unitary is a list, and must be one operation. Append the gates to a "
+            "QuantumCircuit in order and pass that, or invert each of them on its own."
+        )
+    if isinstance(unitary, SparsePauliOp) and unitary.coeffs.dtype != object:
+        # The squares of a unitary's coefficients sum to 1, and a wide matrix could not be formed.
+        weights = unitary.simplify(atol=0, rtol=0).coeffs
+        if abs(np.linalg.norm(weights) - 1) > 1e-3:
+            raise ValueError(f"The SparsePauliOp is not unitary. {_AS_EVOLUTION}")
+    elif isinstance(unitary, SparsePauliOp | SparseObservable | PauliList):
+        raise TypeError(f"The {type(unitary).__name__} is not a unitary. {_AS_EVOLUTION}")
+
+
+def _is_matrix(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim == 2
 
 
 def _check_reversible(operation: Operation) -> None:
@@ -109,6 +174,7 @@ def _from_circuit(circuit: QuantumCircuit) -> Gate:
         _check_reversible(instruction.operation)
         wires = [circuit.find_bit(qubit).index for qubit in instruction.qubits]
         operation = instruction.operation
+        check_fixed_length(operation)
         definition.append(
             as_operand(operation) if wires and _is_custom(operation) else operation, wires
         )
@@ -128,23 +194,27 @@ def _from_matrix(unitary: Operator | ArrayLike, dims: Dims | None) -> UnitaryGat
     except (TypeError, ValueError):
         matrix = np.array(np.nan)
     if matrix.ndim == 0:
+        hint = " Use its toarray()." if hasattr(unitary, "toarray") else ""
         raise TypeError(
             "The unitary must be a Gate, a QuantumCircuit, an Operator or a matrix of numbers, "
-            f"not {type(unitary).__name__}."
+            f"not {type(unitary).__name__}.{hint}"
         )
     size = len(matrix)
     if matrix.shape != (size, size) or size < 2:
+        hint = " For a state, pass the circuit that prepares it." if matrix.ndim == 1 else ""
         raise ValueError(
             f"The matrix has shape {matrix.shape}; a unitary is square, and at least 2 x 2 "
-            "(one qubit)."
+            f"(one qubit).{hint}"
         )
     if not np.isfinite(matrix).all():
         raise ValueError("The matrix has entries that are not finite (nan or inf); replace them.")
     deviation = np.abs(matrix.conj().T @ matrix - np.eye(size)).max()
     if not deviation <= UNITARITY_TOLERANCE:
+        remedy = "If that is rounding, use the nearest unitary, scipy.linalg.polar(matrix)[0]."
+        if deviation > 0.05 and np.allclose(matrix, matrix.conj().T):
+            remedy = f"It is Hermitian, so it may lack a factor such as 1/√2. {_AS_EVOLUTION}"
         raise ValueError(
-            f"The matrix is not unitary: U†U differs from the identity by {deviation:.1e}. If "
-            "that is rounding, use the nearest unitary, scipy.linalg.polar(matrix)[0]."
+            f"The matrix is not unitary: U†U differs from the identity by {deviation:.1e}. {remedy}"
         )
     if not is_power_of_two(size):
         matrix = _embed(matrix, dims)
@@ -156,8 +226,9 @@ def _embed(matrix: NDArray[np.complex128], dims: Dims | None) -> NDArray[np.comp
     levels = None if dims is None else Levels.parse(None, dims)
     if levels is None or levels.dimension != size:
         raise ValueError(
-            f"A matrix of shape {matrix.shape} fits neither whole qubits nor dims={dims}. For a "
-            f"qudit, pass dims={size} or factors with that product."
+            f"A matrix of shape {matrix.shape} does not fit "
+            f"{'whole qubits' if dims is None else f'dims={dims}'}. For a qudit, pass dims={size} "
+            "or factors with that product."
         )
     embedded = np.eye(2**levels.num_qubits, dtype=complex)
     embedded[np.ix_(levels.codes(), levels.codes())] = matrix

@@ -11,7 +11,7 @@ from collections.abc import Collection
 
 from qiskit.circuit import Instruction, Operation, QuantumCircuit
 
-from ..circuits.blocks import PREFIX, Block
+from ..combs.blocks import PREFIX, Block
 from .black_box import MARKER_NAME, BlackBox
 from .calls import QUERY_NAME, QUERY_NAME_IN_TEXT
 from .filling import FIXED_NAME
@@ -19,12 +19,12 @@ from .identity import is_tagged
 from .instructions import is_plain
 
 _WRAPPERS = (BlackBox.own_name, QUERY_NAME, QUERY_NAME_IN_TEXT)
-# These may be no more than calls between Paulis.
-_ECHOES = {f"{PREFIX}_{name}" for name in ("conjugate", "structured", "time_reversal")}
+# These may be no more than queries between Paulis.
+_ECHOES = {f"{PREFIX}_{name}" for name in ("conjugate", "structured", "time_reversal", "transpose")}
 GATE_NAMES = {
     PREFIX,
     *_ECHOES,
-    *(f"{PREFIX}_{name}" for name in ("select", "transpose", "optimal", "optimal_transpose")),
+    *(f"{PREFIX}_{name}" for name in ("select", "optimal", "optimal_transpose")),
 }
 BLOCK_NAMES = {
     f"{PREFIX}_{name}"
@@ -56,7 +56,7 @@ def stems_in(circuit: QuantumCircuit) -> set[str]:
 def is_own_block(
     operation: Operation, beside: Collection[str] = (), *, inside: bool = False
 ) -> bool:
-    """Return whether ``operation`` is a part of a protocol, in which library gates are no calls.
+    """Return whether ``operation`` is a part of a protocol, in which library gates are no queries.
 
     Args:
         operation: The gate in question.
@@ -88,7 +88,7 @@ def _is_echo(body: QuantumCircuit) -> bool:
 
 
 def stored_call(operation: Operation) -> Instruction | None:
-    """Return U, if ``operation`` is a call of it that has lost its type."""
+    """Return U, if ``operation`` is a query of it that has lost its type."""
     if stem(operation.name) not in _WRAPPERS or not is_plain(operation):
         return None
     body = operation.definition
@@ -98,12 +98,12 @@ def stored_call(operation: Operation) -> Instruction | None:
 
 
 def was_boxed(call: Operation) -> bool:
-    """Return whether a stored call may have been a ``BlackBox``. The first release did not say."""
+    """Return whether a stored query may have been a ``BlackBox``. The first release did not say."""
     return stem(call.name) == BlackBox.own_name or is_first_release_query(call)
 
 
 def is_first_release_query(operation: Operation) -> bool:
-    """Return whether the first release placed this call, which may have fixed twins beside it."""
+    """Return whether the first release placed this query, which may have fixed twins beside it."""
     return stem(operation.name) == QUERY_NAME and is_plain(operation) and not is_tagged(operation)
 
 

@@ -10,23 +10,38 @@ from typing import Any
 from qiskit.circuit import CircuitError, Gate, Instruction, QuantumCircuit
 from typing_extensions import Self
 
-from ..boxes.calls import as_call
-from ..boxes.controlling import warn_if_controlled
-from ..boxes.filling import append_fenced, fill, needs_fence
-from ..boxes.wrapper import WrapperGate
-from ..circuits.blocks import PREFIX
-from ..methods.base import Method, Style
-from ..methods.legacy import migrated
-from ..theory.routes import Plan
+from ..combs.blocks import PREFIX
+from ..combs.method import Method, Style
+from ..combs.resources import Resources, counted
+from ..combs.routes import Plan
+from .calls import as_call
+from .controlling import warn_if_controlled
+from .filling import append_fenced, fill, needs_fence
+from .keywords import with_known_keywords
+from .symbols import raised
+from .wrapper import WrapperGate, check_unrolled
+
+_SIGNS = {"transpose": "ᵀ", "conjugate": "*"}
 
 
 class QueryGate(WrapperGate):
-    """A function of U, made from forward calls of it.
+    """The base class of the gates that apply U†, Uᵀ or U* by forward queries of U.
 
-    U's qubits come first, in U's own order. The ancillas follow and must start in zero.
+    You get one from ``inverse_gate`` or a class such as ``QURAGate``, and never make one
+    directly. U's qubits come first, in U's own order. The ancillas follow, and must start in |0⟩.
 
     Attributes:
-        plan: For a gate from ``inverse_gate``, the route it took and the cost of the others.
+        plan: For a gate that chose a route, as ``inverse_gate`` does, that route and the cost of
+            the others. Otherwise ``None``.
+
+    Examples:
+        >>> from qiskit.circuit.library import HGate
+        >>> from qiskit_qura import QURAGate
+        >>> gate = QURAGate(HGate())
+        >>> gate
+        <QURAGate: U† of 'h' on 1 qubit, from 5 queries and 3 ancillas>
+        >>> gate.resources.query_depth
+        5
     """
 
     plan: Plan[Method] | None = None
@@ -39,13 +54,24 @@ class QueryGate(WrapperGate):
         self._protocol = method
         super().__init__(name, method.num_state_qubits + method.num_ancillas, operands, label)
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "__init__" in vars(cls):
+            cls.__init__ = with_known_keywords(cls.__init__)  # type: ignore[method-assign]
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(migrated(state))
+        method = state["_protocol"]  # The first release kept a record there, which upgrades itself.
+        super().__setstate__(state if isinstance(method, Method) else method.migrated(state))
 
     @property
     def protocol(self) -> Method:
         """The method, which fixes the circuit apart from U."""
         return self._protocol
+
+    @property
+    def resources(self) -> Resources:
+        """The queries, query depth and qubits, computed without building the circuit."""
+        return self._protocol.resources
 
     @property
     def num_state_qubits(self) -> int:
@@ -59,13 +85,13 @@ class QueryGate(WrapperGate):
 
     @property
     def num_queries(self) -> int:
-        """The number of forward calls of U, and of its conjugate if one is given."""
+        """The number of queries of U, and of its conjugate if one is given."""
         return self._protocol.num_queries
 
     @property
     def success_probability(self) -> float:
-        """The chance that the result is exact: 1, unless ``rounds`` cuts the circuit short."""
-        return self._protocol.success_probability
+        """The chance of success, which is 1 unless ``rounds`` cuts the circuit short."""
+        return self._protocol.resources.success_probability
 
     @property
     def operand_dims(self) -> tuple[int, ...] | None:
@@ -96,14 +122,20 @@ class QueryGate(WrapperGate):
         changed._hold(self.operands)
         return changed
 
+    def on_its_own(self) -> Self:
+        """Return this gate as it must be outside the circuit that ``LowerInverses`` made."""
+        return self.variant(shared_catalyst=False) if self._style.shared_catalyst else self
+
     @property
     def needs_fence(self) -> bool:
         """Whether the queries were given barriers, or are opaque and so must have them."""
         return self._fence or any(map(needs_fence, self._templates))
 
-    def circuit(self, method: Method, *, fence: bool, **style: Any) -> QuantumCircuit:
-        """Return a new circuit for ``variant`` of the same arguments."""
-        return fill(method.comb(replace(self._style, **style)), self.calls, fence=fence)
+    def circuit(
+        self, method: Method, calls: Sequence[Instruction] = (), *, fence: bool, **style: Any
+    ) -> QuantumCircuit:
+        """Return a new circuit for ``variant`` of the same arguments, around any ``calls``."""
+        return fill(method.comb(replace(self._style, **style)), calls or self.calls, fence=fence)
 
     @WrapperGate.definition.getter  # type: ignore[attr-defined, untyped-decorator]
     def definition(self) -> QuantumCircuit | None:
@@ -117,15 +149,35 @@ class QueryGate(WrapperGate):
     def _settings(self) -> object:
         return self._protocol, self._style, self._fence
 
+    @property
+    def _formula(self) -> str:
+        sign = _SIGNS.get(self.name.rpartition("_")[2], "†")
+        formula = raised(raised(super()._formula, self._num_undone), sign)
+        return formula if self._protocol.is_exact else f"≈{formula}"
+
+    def _summary(self) -> str:
+        cost, operand = self.resources, self._templates[0]
+        kind = "" if self._protocol.restores_ancillas else f"{self._protocol.ending} "
+        shared = ", on a shared catalyst" if self._style.shared_catalyst else ""
+        dims = f" with dims={self.operand_dims}" if self.operand_dims else ""
+        return (
+            f"of '{operand.name}' on {counted(cost.num_state_qubits, 'qubit')}{dims}, from "
+            f"{counted(cost.num_queries, 'query', 'queries')} and "
+            f"{counted(cost.num_ancillas, kind + 'ancilla')}{shared}"
+        )
+
     def _describe_qubits(self) -> str:
         return f"{self.num_state_qubits} state qubit(s) and {self.num_ancillas} ancilla(s)"
 
     def inverse(self, annotated: bool = False) -> Gate:
-        """Return a gate of the same width that undoes this one with forward calls only.
+        """Return a gate of the same width that undoes this one with forward queries only.
 
         It does so on inputs whose ancillas are zero, up to a global phase.
         """
         self._require_clean_ancillas("inverted")
+        if self._num_undone > 1:  # The inverse is written out step by step too.
+            self._protocol.check_buildable()
+            check_unrolled(self._num_undone)
         return _Undo(self, self._undoing_gate(), self._num_undone)
 
     def _undoing_gate(self) -> Instruction:
@@ -133,7 +185,7 @@ class QueryGate(WrapperGate):
 
     @property
     def _num_undone(self) -> int:
-        """How many calls of the ``_undoing_gate`` this gate is the inverse of."""
+        """How many queries of the ``_undoing_gate`` this gate is the inverse of."""
         return 1
 
     def power(self, exponent: float, annotated: bool = False) -> Gate:
@@ -169,6 +221,10 @@ class _Undo(WrapperGate):
     def operand_calls(self) -> Sequence[int]:
         """The original is kept, not called."""
         return [self._times, 0]
+
+    @property
+    def _formula(self) -> str:
+        return raised(super()._formula, self._times)
 
     def _build(self) -> QuantumCircuit:
         circuit = QuantumCircuit(self.num_qubits)

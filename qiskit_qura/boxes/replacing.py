@@ -1,8 +1,9 @@
-"""Replace the calls of a black box, however deeply they are nested."""
+"""Replace the queries of a black box, however deeply they are nested."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from qiskit.circuit import (
     AnnotatedOperation,
@@ -14,8 +15,9 @@ from qiskit.circuit import (
     QuantumCircuit,
 )
 
-from ..circuits.blocks import Block
-from ..theory.levels import Dims
+from ..combs.blocks import Block
+from ..combs.levels import Dims
+from ..combs.notices import each_warning_once, warn
 from . import names
 from .black_box import BlackBox
 from .calls import as_call
@@ -31,15 +33,24 @@ def replace_queries(
     dims: Dims | None,
     replacement: Callable[[Found], Instruction],
 ) -> QuantumCircuit:
-    """Return a copy of ``circuit`` with ``replacement(call)`` for each call of ``gates``."""
+    """Return a copy of ``circuit`` with ``replacement(call)`` for each query of ``gates``."""
     search = Search(circuit, gates, dims)
-    result = _Replacer(search, replacement).in_circuit(circuit, Author.USER, modified=False)
+    search.check_dims()
+    with each_warning_once():
+        result = _Replacer(search, replacement).in_circuit(circuit, Author.USER, modified=False)
     for box, gate in search.unfound.items():
-        boxed = " A BlackBox finds only the calls that were boxed; its .unitary finds them all."
+        boxed = " A BlackBox finds only the queries that were boxed; its .unitary finds them all."
         raise ValueError(
-            f"The circuit makes no call of '{gate.name}'. Its calls may be bound already, "
+            f"The circuit makes no query of '{gate.name}'. Its queries may be bound already, "
             "as opaque gates of one name are one box; or transpile merged them with other gates, "
             f"which transpile_black_box does not.{boxed if box.only_boxed else ''}"
+        )
+    for name in sorted(search.passed_over):
+        warn(
+            f"The circuit also holds an inverse, or other queries, of an unboxed '{name}'. Those "
+            "are left as they are, since a BlackBox of a standard gate stands only for the queries "
+            "that were boxed. Build the inverse from the box, or pass box.unitary to take every "
+            f"'{name}'."
         )
     return result
 
@@ -56,10 +67,11 @@ class _Replacer:
 
     def in_circuit(self, body: QuantumCircuit, author: Author, modified: bool) -> QuantumCircuit:
         if (key := (id(body), author, modified)) not in self._done:
+            is_stored = author is Author.PACKAGE_BY_NAME
             changes = {
                 position: new if author is Author.USER or _is_container(new) else as_call(new)
                 for position, old, by in self._search.scan(body, author)
-                if (new := self._in_operation(old, by, modified)) is not old
+                if (new := self._in_operation(old, by, modified, is_stored=is_stored)) is not old
             }
             result = body.copy_empty_like() if changes else body
             for position, step in enumerate(body.data if changes else ()):
@@ -68,10 +80,15 @@ class _Replacer:
         return self._done[key][1]
 
     def _in_operation(
-        self, old: Operation, author: Author, modified: bool, held: Factors = None
+        self,
+        old: Operation,
+        author: Author,
+        modified: bool,
+        held: Factors = None,
+        is_stored: bool = False,
     ) -> Operation:
         if (found := self._search.match(old, held)) is not None:
-            return self._call(old, found, modified)
+            return self._call(old, replace(found, is_stored=is_stored), modified)
         if isinstance(old, WrapperGate):
             operands, dims = old.operands, old.operand_dims
             changed = [self._in_operation(part, Author.USER, False, dims) for part in operands]
@@ -91,7 +108,7 @@ class _Replacer:
             and self._in_operation(base, Author.USER, False) is not base
         ):
             raise ValueError(
-                f"'{old.name}' controls the black box, which is not a call that can be "
+                f"'{old.name}' controls the black box, which is not a query that can be "
                 "replaced. Treat the controlled gate as the black box."
             )
         definition = inner_circuit(old)
@@ -106,7 +123,7 @@ class _Replacer:
         new = self._replacement(found)
         if isinstance(old, BlackBox):
             return old.map_operands(lambda _: new)
-        # The inverse of what was a box, or is under an annotation, must still use forward calls.
+        # The inverse of what was a box, or is under an annotation, must still use forward queries.
         if modified or (found.operand is not old and names.stem(old.name) == BlackBox.own_name):
             return BlackBox(new, dims=found.dims)
         dims = getattr(old, "qudit_dims", None)

@@ -1,4 +1,4 @@
-"""What every gate that is built from calls of a black box has in common."""
+"""What every gate that is built from queries of a black box has in common."""
 
 from __future__ import annotations
 
@@ -9,20 +9,23 @@ from typing import Any, NoReturn
 from qiskit.circuit import CircuitError, Gate, Instruction, Parameter, QuantumCircuit
 from typing_extensions import Self
 
-from ..circuits.blocks import PREFIX, append_valid, as_circuit
+from ..combs.blocks import PREFIX, append_valid, as_circuit
+from ..combs.drawing import DrawnGate
+from ..combs.resources import counted
 from .controlling import UNROLLED_CONTROL, is_being_controlled
 from .identity import is_tagged, same_operand, tag_of
 from .instructions import assign, free_parameters
+from .symbols import raised, symbol
 
 MAX_UNROLLED = 1_000_000
 CONTROL_REFUSAL = (
     "A black box and its inverse cannot be put under a control: the inverse carries the phase "
-    "det(U)^M, which a control would turn into an error. If you can call the controlled gate, "
+    "det(U)^M, which a control would turn into an error. If you can query the controlled gate, "
     "invert that, with SelectQURAGate(controlled_u, 1) or BlackBox(controlled_u)."
 )
 
 
-class WrapperGate(Gate):
+class WrapperGate(DrawnGate):
     """A gate that holds other gates. Its ``params`` are their free parameters, and a tag."""
 
     def __init__(
@@ -61,7 +64,7 @@ class WrapperGate(Gate):
 
     @property
     def operand_calls(self) -> Sequence[int]:
-        """How many times this gate calls each held gate."""
+        """How many times this gate queries each held gate."""
         raise NotImplementedError
 
     @property
@@ -73,7 +76,11 @@ class WrapperGate(Gate):
         """Return this gate with ``change`` applied to each held gate."""
         changed = copy.copy(self)
         changed._hold([change(operand) for operand in self.operands])
+        changed._check_promises()
         return changed
+
+    def _check_promises(self) -> None:
+        """Warn if the held gates are seen not to be what this gate takes them for."""
 
     @property
     def definition(self) -> QuantumCircuit | None:
@@ -105,6 +112,29 @@ class WrapperGate(Gate):
             and all(map(same_operand, self.operands, other.operands))
         )
 
+    @property
+    def _formula(self) -> str:
+        """What the gate does, such as U†."""
+        return symbol(self._templates[0])
+
+    @property
+    def _caption(self) -> str:
+        label: str = self._label or self._formula
+        return label.replace("black_box", "U")  # A marker's label is made from its box's name.
+
+    @property
+    def _drawn_params(self) -> list[Any]:
+        return list(self._params[:-1] if is_tagged(self) else self._params)
+
+    def __repr__(self) -> str:
+        values = ", ".join(map(str, self._drawn_params))
+        formula = f"{self._formula}({values})" if values else self._formula
+        label = f" '{self.label}'" if self.label and self._caption != self._formula else ""
+        return f"<{type(self).__name__.lstrip('_')}{label}: {formula} {self._summary()}>"
+
+    def _summary(self) -> str:
+        return f"on {counted(self.num_qubits, 'qubit')}"
+
     def _qasm_decomposition(self) -> Instruction:
         """Return the gate that Qiskit's OpenQASM exporters write; the hook is private to them.
 
@@ -134,14 +164,14 @@ class WrapperGate(Gate):
         return True
 
     def control(self, *args: Any, **kwargs: Any) -> NoReturn:
-        """Refuse: forward calls fix an operator only up to a phase, which a control exposes."""
+        """Refuse: forward queries fix an operator only up to a phase, which a control exposes."""
         raise CircuitError(CONTROL_REFUSAL)
 
     def power(self, exponent: float, annotated: bool = False) -> Gate:
         """Return a whole number of repetitions of this gate, or of its inverse."""
         if exponent % 1:
             raise CircuitError(
-                f"The power {exponent} of a black box cannot be made from calls of it. Use a "
+                f"The power {exponent} of a black box cannot be made from queries of it. Use a "
                 "whole number."
             )
         factor = self.copy() if exponent >= 0 else self.inverse()
@@ -170,6 +200,14 @@ class Power(WrapperGate):
         """The exponent."""
         return [self._exponent]
 
+    @property
+    def _formula(self) -> str:
+        return raised(symbol(self._templates[0]), self._exponent)
+
+    @property
+    def _caption(self) -> str:
+        return self._formula if "^" in (self._label or "^") else super()._caption
+
     def _settings(self) -> int:
         return self._exponent
 
@@ -194,7 +232,7 @@ class Power(WrapperGate):
         return bool(self._exponent) and getattr(self._templates[0], "_has_unknown_phase", False)
 
     def control(self, *args: Any, **kwargs: Any) -> Any:
-        """Refuse if the factor has an unknown phase. Forward calls are left to Qiskit."""
+        """Refuse if the factor has an unknown phase. Forward queries are left to Qiskit."""
         if self._has_unknown_phase:
             raise CircuitError(CONTROL_REFUSAL)
         return Gate.control(self, *args, **kwargs)

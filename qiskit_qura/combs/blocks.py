@@ -5,17 +5,25 @@ from __future__ import annotations
 import copy
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction, Gate, Operation, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Operation, QuantumCircuit
+
+from .drawing import DrawnGate
 
 PREFIX = "qura"
 
 
-class Block(Gate):
+class Block(DrawnGate):
     """A gate over a finished circuit.
 
     Unlike ``QuantumCircuit.to_gate``, it admits barriers and delays, and its copies share the
     circuit, so that copying a protocol does not cost as much as unrolling it.
+
+    Attributes:
+        catalyst_of: For a block that makes or removes a shared catalyst, the method that needs it.
+            Synthesis asks that method for a circuit that suits the basis.
     """
+
+    catalyst_of: Any = None
 
     def __init__(self, name: str, definition: QuantumCircuit, label: str | None = None) -> None:
         super().__init__(name, definition.num_qubits, list(definition.parameters), label=label)

@@ -68,6 +68,14 @@ class Levels:
         """``dims``, unless the width says all there is to know."""
         return None if self.fills_qubits else self.dims
 
+    @property
+    def layout(self) -> tuple[int, ...]:
+        """``dims`` with qubits merged into the next factor, which leaves ``codes`` as they are."""
+        merged = [1]
+        for dim in self.dims:
+            merged.append(merged.pop() * dim if is_power_of_two(merged[-1]) else dim)
+        return tuple(merged)
+
     def factors(self, offset: int = 0) -> Iterator[tuple[int, range]]:
         """Yield each factor's dimension and wires, for a register that starts at ``offset``."""
         for dim in self.dims:

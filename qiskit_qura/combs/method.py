@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Literal
+from functools import cached_property, lru_cache
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from typing_extensions import Self
 
-from ..circuits.combs import Comb
-from ..theory.levels import Levels
-from ..theory.protocol import MAX_QUERIES, Excess, Resources, Schedule, brief
+from .comb import Comb
+from .levels import Levels
+from .resources import MAX_QUERIES, ApproximateResources, Excess, Resources, Schedule, brief
 
 Matrix = NDArray[np.complex128]
 # The ancillas end in zero; or reading zero there heralds success; or they hold a record of U.
@@ -31,6 +31,7 @@ class Style:
         shared_catalyst: Whether the caller prepares and removes the catalyst.
         diagonals: Whether the target is a simulator that applies any diagonal as one gate.
         lattice: One of the method's ``lattices``, for a circuit that needs no swaps there.
+        few_rotations: Whether T gates are the cost, and so arbitrary rotations, rather than CX.
     """
 
     compact: bool = False
@@ -38,6 +39,7 @@ class Style:
     shared_catalyst: bool = False
     diagonals: bool = False
     lattice: str | None = None
+    few_rotations: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,48 +103,55 @@ class Method(ABC):
     def state_levels(self) -> Levels:
         """The levels of U's wires."""
 
-    @property
     @abstractmethod
-    def num_ancillas(self) -> int:
-        """The number of further qubits."""
-
-    @property
-    @abstractmethod
-    def num_queries(self) -> int:
-        """The number of slots, in closed form."""
+    def _counts(self) -> dict[str, Any]:
+        """Return ``num_queries``, and the other fields of ``Resources`` that are not the usual."""
 
     @abstractmethod
     def _circuit(self, style: Style) -> QuantumCircuit:
         """Return the circuit with slots."""
 
-    @abstractmethod
     def expectation(self, matrix: Matrix) -> Expectation:
-        """Return what should happen for the U with this matrix on its valid levels."""
+        """Return what should happen for the U with this matrix on its valid levels: usually U†."""
+        return Expectation(matrix.conj().T)
 
     @property
     def num_state_qubits(self) -> int:
         """The width of U."""
         return self.state_levels.num_qubits
 
-    @property
-    def dimension(self) -> int:
-        """The dimension d of the space that is transformed."""
-        return self.state_levels.dimension
+    @cached_property
+    def resources(self) -> Resources:
+        """All the counts, in closed form."""
+        counts = {"dimension": self.state_levels.dimension} | self._counts()
+        usual: dict[str, Any] = {
+            "query_depth": counts["num_queries"],
+            "num_ancillas": 0,
+            "rounds": 0,
+        }
+        return (Resources if self.is_exact else ApproximateResources)(
+            **{"success_probability": 1.0, **usual, **counts},
+            lower_bound=counts["dimension"] ** 2,
+            num_state_qubits=self.num_state_qubits,
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "resources"}
 
     @property
-    def query_depth(self) -> int:
-        """The most queries that must run one after another."""
-        return self.num_queries
+    def num_ancillas(self) -> int:
+        """The number of further qubits."""
+        return self.resources.num_ancillas
 
     @property
-    def num_rounds(self) -> int:
-        """The number of amplifiers."""
-        return 0
+    def num_queries(self) -> int:
+        """The number of slots."""
+        return self.resources.num_queries
 
     @property
-    def success_probability(self) -> float:
-        """The chance that the result is the expected one."""
-        return 1.0
+    def is_exact(self) -> bool:
+        """Whether the result is exact, or for a heralded ending exact on success."""
+        return True
 
     @property
     def ending(self) -> Ending:
@@ -158,20 +167,6 @@ class Method(ABC):
     def lattices(self) -> tuple[str, ...]:
         """The coupling graphs for which the method has a circuit of its own."""
         return ()
-
-    @property
-    def resources(self) -> Resources:
-        """All the counts."""
-        return Resources(
-            dimension=self.dimension,
-            num_queries=self.num_queries,
-            query_depth=self.query_depth,
-            lower_bound=self.dimension**2,
-            num_state_qubits=self.num_state_qubits,
-            num_ancillas=self.num_ancillas,
-            rounds=self.num_rounds,
-            success_probability=self.success_probability,
-        )
 
     @property
     def excess(self) -> Excess | None:
@@ -193,7 +188,7 @@ class Method(ABC):
         """Return this method with its queries arranged by ``schedule``, if it has the choice."""
         return self
 
-    def catalyst(self) -> Catalyst | None:
+    def catalyst(self, few_rotations: bool = False) -> Catalyst | None:
         """Return the state that ``Style.shared_catalyst`` leaves to the caller, if any."""
         return None
 

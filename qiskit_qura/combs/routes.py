@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-from .protocol import Resources, brief
+from .resources import Resources, brief
 
 
 class _Costed(Protocol):
@@ -18,13 +18,30 @@ _Method = TypeVar("_Method", bound=_Costed)
 
 @dataclass(frozen=True)
 class Route(Generic[_Method]):
-    """One way to invert U.
+    """One way to invert U = exp(−iHt) that a ``Plan`` considered.
+
+    Each route needs something of the Pauli terms of H, or of U:
+
+    - "anticommuting": one Pauli operator anticommutes with every term.
+    - "commuting": the terms commute with one another.
+    - "real": a Pauli operator turns H into its complex conjugate.
+    - "imaginary": a Pauli operator turns H into minus its complex conjugate.
+    - "general": nothing. This is ``QURAGate``.
+    - "optimal": U has at most five levels. This is ``OptimalInverseGate``.
+    - "split": the terms fall into parts that commute with one another.
 
     Attributes:
-        name: One of "anticommuting", "commuting", "real", "imaginary", "general", "optimal" and
-            "split". Among the parts of a split, "select" reverses the phases of the blocks.
+        name: One of those names. A part of a split may also be "select", which reverses the
+            relative phases of the blocks of a block-diagonal U.
         reason: Why the route applies, or why it does not.
         protocol: The circuit that it would build, if it applies.
+
+    Examples:
+        >>> from qiskit_qura import BlackBox, inverse_gate
+        >>> plan = inverse_gate(BlackBox.opaque(2), support=["ZZ", "XI"]).plan
+        >>> route = plan.alternatives[-1]
+        >>> route.name, route.resources.num_queries
+        ('general', 27)
     """
 
     name: str
@@ -44,7 +61,9 @@ class Route(Generic[_Method]):
 
 @dataclass(frozen=True, repr=False)
 class Plan(Generic[_Method]):
-    """The route taken, and what the others would cost.
+    """How a gate was chosen: the route that it takes, and what the others would cost.
+
+    A *route* is one construction of the inverse. Print ``gate.plan`` to see them all.
 
     Attributes:
         route: The name of the route with the fewest queries, and then the fewest ancillas.
@@ -54,6 +73,14 @@ class Plan(Generic[_Method]):
         parts: If the support is split, each part's route, with its terms as the reason. Their
             ancillas follow the state qubits in this order.
         hints: What ``split=True`` and ``optimal=True`` would cost, where they save queries.
+
+    Examples:
+        >>> from qiskit_qura import BlackBox, inverse_gate
+        >>> plan = inverse_gate(BlackBox.opaque(2), support=["ZZ", "XI"]).plan
+        >>> plan.route
+        'anticommuting'
+        >>> plan.reason
+        'a Pauli P anticommutes with every term, so U† = P U P'
     """
 
     route: str

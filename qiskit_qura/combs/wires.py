@@ -6,18 +6,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import QuantumCircuit, QuantumRegister, Qubit
 
-from ..circuits.blocks import PREFIX
-from ..circuits.combs import Slot
-from ..circuits.weyl import Register
-from ..theory.levels import Levels
-from ..theory.protocol import Schedule, check_schedule
+from .blocks import PREFIX
+from .comb import Slot
+from .levels import Levels
+from .resources import Schedule, check_schedule
+
+Register = Sequence[Qubit]
 
 
 @dataclass(frozen=True)
 class Wiring:
-    """What U's wires hold, and how its calls are arranged.
+    """What U's wires hold, and how its queries are arranged.
 
     Attributes:
         levels: The register that is transformed.
@@ -71,14 +72,14 @@ class Wires:
         return self._empty.copy_empty_like()
 
     def query(self, circuit: QuantumCircuit, box: int = 0) -> None:
-        """Leave a slot for a call on the state."""
+        """Leave a slot for a query on the state."""
         circuit.append(Slot(len(self.own), box), self.own)
 
     def query_each(self, circuit: QuantumCircuit, registers: Sequence[Register]) -> None:
         """Leave a slot for U on each of ``registers``, which hold an antisymmetric state."""
         if self.wiring.schedule == "parallel":
             for register in registers:
-                # Select and idle wires are shared by every call.
+                # Select and idle wires are shared by every query.
                 moved = dict(zip(self.state, register, strict=True))
                 circuit.append(Slot(len(self.own)), [moved.get(wire, wire) for wire in self.own])
             return

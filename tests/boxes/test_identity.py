@@ -1,14 +1,24 @@
-"""What counts as a call of U, and what a call remembers."""
+"""What counts as a query of U, and what a query remembers."""
 
 import copy
+import warnings
 
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import BoxOp, CircuitError, Gate, Parameter
-from qiskit.circuit.library import HGate, RXGate, RYGate, UGate, UnitaryGate, XGate, ZGate
+from qiskit.circuit.library import (
+    HGate,
+    PauliEvolutionGate,
+    RXGate,
+    RYGate,
+    UGate,
+    UnitaryGate,
+    XGate,
+    ZGate,
+)
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, Pauli
 from qiskit.transpiler import CouplingMap, TranspilerError
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, coherent_unitary_error
@@ -32,6 +42,7 @@ from qiskit_qura import (
     BlackBox,
     ConjugateGate,
     LowerInverses,
+    PromiseWarning,
     QURAGate,
     TransposeGate,
     append_inverse,
@@ -83,8 +94,27 @@ def test_binding_a_box_leaves_the_inverse_of_its_unboxed_twin(through):
     circuit.h(1)
     append_inverse(circuit, HGate(), [1])
     assert count_queries(through(circuit), box) == 1
-    bound = bind_black_box(through(circuit), box, haar(2))
+    with pytest.warns(PromiseWarning, match="unboxed 'h'") as seen:
+        bound = bind_black_box(through(circuit), box, haar(2))
+    assert [warning.filename for warning in seen] == [__file__]
     assert_applies(bound, np.kron(np.eye(2), haar(2)), up_to_phase=True)
+
+
+@pytest.mark.filterwarnings("error::qiskit_qura.PromiseWarning")
+def test_bare_twins_alone_give_no_warning():
+    circuit = as_circuit(box := BlackBox(HGate()))
+    circuit.h(0)
+    append_inverse(circuit, box, [0])
+    assert count_queries(bind_black_box(circuit, box, haar(2)), haar(2)) == 6
+
+
+@pytest.mark.filterwarnings("error::qiskit_qura.PromiseWarning")
+@pytest.mark.parametrize("u", [haar(2), UnitaryGate(haar(2)), PauliEvolutionGate(Pauli("Y"), 0.4)])
+def test_a_box_of_any_other_gate_stands_for_every_call(u):
+    circuit = as_circuit(box := BlackBox(u))
+    append_inverse(circuit, u, [0])
+    assert count_queries(circuit, box) == 6
+    assert_applies(bind_black_box(circuit, box, haar(2, 1)), np.eye(2), up_to_phase=True)
 
 
 def cache_key(gate):
@@ -104,6 +134,7 @@ def cache_key(gate):
         lambda u: inverse_gate(u, support=["X"]),
     ],
 )
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_different_boxes_differ_in_name_or_params(wrap):
     x = Parameter("x")
 
@@ -162,6 +193,45 @@ def test_the_dims_of_a_gate_apply_to_its_implementation(step):
         assert_state(final, embedded(real.T @ random_state(6), (3, 2)))
     with pytest.raises(ValueError, match="same dims"):
         bind_black_box(circuit, box, real, dims=6)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        QURAGate,
+        ConjugateGate,
+        BlackBox,
+        lambda box, dims: QURAGate(haar(8), dims=dims, conjugate=box),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
+def test_a_box_is_not_given_other_dims(make):
+    box = BlackBox(Operator(haar(6)))
+    with pytest.raises(ValueError, match=r"has dims=\(6,\).*belong to the box"):
+        make(box, dims=(3, 2))
+    for dims in (6, (2, 3), (2, 2, 2)):  # The same levels, or all of them.
+        make(box, dims=dims)
+
+
+def test_dims_that_a_file_lost_are_asked_for():
+    box, real = Gate("U", 3, []), Operator(np.linalg.qr(haar(6).real)[0])
+    stored = through_qpy(as_circuit(QURAGate(box, dims=(3, 2), conjugate=box)))
+    with pytest.warns(PromiseWarning, match="Pass dims=") as seen:
+        bind_black_box(stored, box, real)
+    assert len(seen) == 1
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        bind_black_box(stored, box, real, dims=(3, 2))
+        bind_black_box(as_circuit(box), box, real)
+        bind_black_box(through_qpy(as_circuit(ConjugateGate(box, dims=5))), box, Operator(haar(5)))
+
+
+def test_a_bare_call_gets_the_dims_on_a_device(line):
+    box, circuit = Gate("g", 3, []), QuantumCircuit(3)
+    circuit.append(box, range(3))
+    circuit.append(BlackBox(box, dims=(3, 2)), range(3))
+    bound = bind_black_box(transpile_black_box(circuit, box, line), box, Operator(haar(6)))
+    assert count_queries(bound, haar(6), dims=(3, 2)) == 2
 
 
 def test_dims_survive_routing(line):
@@ -260,6 +330,13 @@ def test_several_parameters_survive_openqasm_3(u, wrap, bind_first):
     assert Operator(loaded).equiv(Operator(bound))
 
 
+def test_free_parameters_reach_openqasm_3_after_qpy_once_the_gate_is_opened():
+    circuit = as_circuit(QURAGate(RXGate(Parameter("t"))))
+    opened = transpile(through_qpy(circuit), basis_gates=["u", "cx"], optimization_level=0)
+    loaded = through_qasm3(opened).assign_parameters([0.4])
+    assert_applies(loaded, matrix_of(RXGate(-0.4)), up_to_phase=True)
+
+
 @pytest.mark.parametrize("through", [through_qpy, through_qasm2, through_qasm3])
 @pytest.mark.parametrize(
     "make", [QURAGate, ConjugateGate, lambda u: inverse_gate(u, support=["X"])]
@@ -269,13 +346,14 @@ def test_a_library_gate_is_told_from_its_fixed_twins_in_a_file(through, make):
     assert count_queries(through(as_circuit(gate)), u) == gate.num_queries
 
 
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_the_tag_of_a_split_gate_does_not_depend_on_addresses():
     gate = inverse_gate(haar(4), support=["IX", "IY", "IZ", "XI", "YI", "ZI"], split=True)
     assert gate.variant(copy.deepcopy(gate.protocol)).params == gate.params
 
 
 def test_a_search_for_a_box_says_that_it_passes_over_unboxed_calls():
-    circuit, box = as_circuit(QURAGate(haar(2))), BlackBox(haar(2))
-    with pytest.raises(ValueError, match="only the calls that were boxed"):
+    circuit, box = as_circuit(QURAGate(XGate())), BlackBox(XGate())
+    with pytest.raises(ValueError, match="only the queries that were boxed"):
         bind_black_box(circuit, box, HGate())
     assert count_queries(bind_black_box(circuit, box.unitary, HGate()), HGate()) == 5

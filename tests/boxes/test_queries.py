@@ -14,14 +14,7 @@ from reference import (
     through_qpy,
 )
 
-from qiskit_qura import (
-    BlackBox,
-    LowerInverses,
-    QURAGate,
-    bind_black_box,
-    builders,
-    count_queries,
-)
+from qiskit_qura import BlackBox, LowerInverses, QURAGate, bind_black_box, builders, count_queries
 
 U = Gate("U", 1, [])
 
@@ -133,7 +126,7 @@ def test_bad_binding():
     circuit = as_circuit(QURAGate(U))
     with pytest.raises(ValueError, match="must be the same"):
         bind_black_box(circuit, U, haar(4))
-    with pytest.raises(ValueError, match="no call of 'V'"):
+    with pytest.raises(ValueError, match="no query of 'V'"):
         bind_black_box(circuit, Gate("V", 1, []), haar(2))
     with pytest.raises(TypeError, match="definition"):
         count_queries(QURAGate(U), U)
