@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 
-from ..builders import reuse, stages
-from ..builders.conjugators import Conjugator, FromCatalyst
-from ..builders.loop import Pair, amplify, paired_blocks
-from ..builders.one_qubit import compact_inverse
-from ..builders.wires import Wires, Wiring
-from ..circuits.blocks import as_block
-from ..circuits.combs import Comb
-from ..circuits.two_qubit_designs import LATTICES, routed_inverse
-from ..theory.angles import Round, exact_rounds, exact_schedule, success_probability
-from ..theory.arguments import switch, whole_number
-from ..theory.levels import Levels
-from ..theory.protocol import Excess
-from ..theory.records import record_eraser
-from .base import Ending, Expectation, Matrix, Reuse, Style
+from ..combs.arguments import switch, whole_number
+from ..combs.blocks import as_block
+from ..combs.comb import Comb
+from ..combs.levels import Levels
+from ..combs.method import Ending, Expectation, Matrix, Reuse, Style
+from ..combs.resources import Excess
+from ..combs.wires import Wires, Wiring
+from . import reuse, stages
+from .angles import Round, exact_rounds, exact_schedule, success_probability
+from .conjugators import Conjugator, FromCatalyst
+from .designs.one_qubit import compact_inverse
+from .designs.two_qubits import LATTICES, routed_inverse
+from .few_rotations import mirror_reflections, mirror_schedule
+from .loop import Pair, amplify, paired_blocks
+from .records import record_eraser
 from .wired import WiredMethod
 
 _FROM_CATALYST = FromCatalyst()
@@ -28,12 +30,17 @@ _FROM_CATALYST = FromCatalyst()
 
 @dataclass(frozen=True)
 class Amplification(WiredMethod):
-    """An encoder, and then amplifiers.
+    """An encoder, and then m = ⌈π/2Δ⌉ − 1 amplifiers.
+
+    Each of the m decoders takes one query, and each of the m + 1 encoders takes d − 1 for its U*.
+    That is d·(m + 1) − 1 in all. The paper assumes det(U) = 1. Otherwise each U* comes with the
+    factor det(U), and the result is det(U)^(m+1)·U†.
 
     Attributes:
         conjugator: How U* is applied.
         transpose: Whether U and U* change places, which gives Uᵀ as the inverse of U*.
-        clean_ancillas: Whether the last encoder runs, rather than the reduced ending.
+        clean_ancillas: Whether the last encoder runs. If not, the gate Q replaces it, and leaves
+            the ancillas dirty (appendix B.3).
         rounds: The number of amplifiers, or ``None`` for the exact circuit.
         equal_determinants: Whether the blocks of a select gate are promised to share one.
     """
@@ -83,29 +90,20 @@ class Amplification(WiredMethod):
             return "heralded"
         return "clean" if self.clean_ancillas else "dirty"
 
-    @property
-    def success_probability(self) -> float:
-        """The chance that the ancillas herald an exact result."""
-        return success_probability(self.dimension, self.num_rounds)
-
-    @property
-    def num_ancillas(self) -> int:
-        """The index, the flag and the catalyst."""
-        return (2 + self.conjugator.num_registers(self.levels)) * self.levels.num_qubits + 1
-
-    @property
-    def num_queries(self) -> int:
-        """The number of forward calls."""
+    def _counts(self) -> dict[str, Any]:
         direct, conjugated = self._applications
-        queries = direct + conjugated * (self.conjugator.num_registers(self.levels) + 1)
+        num_catalyst = self.conjugator.num_registers(self.levels)
+        queries = direct + conjugated * (num_catalyst + 1)
         if self._cancels_determinants:
             queries += ((1 << self.wiring.num_select_qubits) - 1) * conjugated * self.dimension
-        return queries
-
-    @property
-    def query_depth(self) -> int:
-        """The most queries that must run one after another."""
-        return self.num_queries if self.wiring.in_turn else sum(self._applications)
+        return {
+            "dimension": self.dimension,
+            "num_queries": queries,
+            "query_depth": queries if self.wiring.in_turn else direct + conjugated,
+            "num_ancillas": (2 + num_catalyst) * self.levels.num_qubits + 1,
+            "rounds": self.num_rounds,
+            "success_probability": success_probability(self.dimension, self.num_rounds),
+        }
 
     @property
     def excess(self) -> Excess | None:
@@ -114,7 +112,7 @@ class Amplification(WiredMethod):
 
     @property
     def lattices(self) -> tuple[str, ...]:
-        """Those for the inverse of two qubits, from calls of U alone that run side by side."""
+        """Those for the inverse of two qubits, from queries of U alone that run side by side."""
         is_plain = self.conjugator == _FROM_CATALYST and not self.transpose
         return LATTICES if is_plain and self.wiring == Wiring(Levels((2, 2))) else ()
 
@@ -133,7 +131,7 @@ class Amplification(WiredMethod):
 
     @property
     def _inverts_one_qubit(self) -> bool:
-        """Whether this is the exact inversion of one qubit from calls of U alone."""
+        """Whether this is the exact inversion of one qubit from queries of U alone."""
         is_plain = self.conjugator == _FROM_CATALYST and not self._cancels_determinants
         return self.dimension == 2 and is_plain and self.rounds is None and not self.transpose
 
@@ -150,21 +148,28 @@ class Amplification(WiredMethod):
 
     def _circuit(self, style: Style) -> QuantumCircuit:
         wires, clean = self.wires(), self.clean_ancillas
-        if style.compact and self._inverts_one_qubit:
-            return compact_inverse(wires, clean=clean, on_tree=style.sparse)
         circuit = wires.circuit()
-        if style.lattice in self.lattices and not style.shared_catalyst:
+        if style.few_rotations and self.levels.fills_qubits:
+            mirrors = mirror_schedule(self.dimension, self.rounds)
+            loop = amplify(wires, self.blocks(), mirrors, clean=clean, reflect=mirror_reflections)
+        elif style.compact and self._inverts_one_qubit:
+            return compact_inverse(wires, clean=clean, on_tree=style.sparse)
+        elif style.lattice in self.lattices and not style.shared_catalyst:
             return circuit.compose(routed_inverse(style.lattice, self.rounds, clean=clean))
+        else:
+            rounds = (
+                exact_schedule(self.dimension) if self.rounds is None else [Round()] * self.rounds
+            )
+            loop = amplify(wires, self.blocks(), rounds, clean=clean)
         if self._cancels_determinants:
-            cancellation = stages.determinant_cancellation(wires, self.num_rounds + 1)
+            power = self.num_rounds + 1
+            cancellation = stages.determinant_cancellation(wires, power, style.few_rotations)
             circuit.append(as_block(cancellation, "determinants"))
-        rounds = exact_schedule(self.dimension) if self.rounds is None else (Round(),) * self.rounds
-        loop = amplify(wires, self.blocks(), rounds, clean=clean)
         circuit.compose(self._with_catalyst(loop, style), inplace=True, copy=False)
         return circuit
 
     def expectation(self, matrix: Matrix) -> Expectation:
-        """Return U† or Uᵀ, and for the reduced ending what erases the record of U."""
+        """Return U† or Uᵀ, and for dirty ancillas a circuit that takes them back to zero."""
         inverted = matrix.conj() if self.transpose else matrix
         if self.clean_ancillas:
             return Expectation(inverted.conj().T)

@@ -1,7 +1,8 @@
-"""The angles of amplitude amplification.
+"""The angles of amplitude amplification (the paper's appendices A.3 and A.4).
 
-After an encoder the state is sin θ·Ψ₀ + cos θ·Ψ⊥, where Ψ₀ holds U†ψ. An amplifier takes θ to
-arcsin(α·sin θ) + Δ, and the protocol ends at θ = π/2 (the paper's appendices A.3 and A.4).
+After an encoder the state is sin θ·Ψ₀ + cos θ·Ψ⊥, where Ψ₀ holds U†|ψ⟩ and θ = Δ. A *round* is one
+amplifier. It takes θ to arcsin(α·sin θ) + Δ, for an α of our choice, and the protocol ends at
+θ = π/2. A *schedule* is the list of all the rounds.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
-from .levels import Dims, Levels
+from ..combs.levels import Dims, Levels
 
 _RIGHT_ANGLE = math.pi / 2
 
@@ -65,12 +66,20 @@ def success_probability(dimension: int, rounds: int) -> float:
 def fewest_rounds(
     probability: float, num_qubits: int | None = None, *, dims: Dims | None = None
 ) -> int:
-    """Return the smallest ``rounds`` that succeeds with at least ``probability``.
+    """Return the smallest ``rounds`` for which ``QURAGate`` succeeds often enough.
+
+    With fewer rounds than the exact circuit has, the result is U† only in the shots whose ancillas
+    read zero. After r rounds that has probability sin²((r + 1)·arcsin(1/d)).
 
     Args:
         probability: The least acceptable chance that the ancillas read zero.
-        num_qubits: The width of U.
+        num_qubits: The number of qubits that U acts on.
         dims: The dimensions of U's qudits, in place of ``num_qubits``.
+
+    Examples:
+        >>> from qiskit_qura import fewest_rounds
+        >>> fewest_rounds(0.5, num_qubits=2), fewest_rounds(1, num_qubits=2)
+        (3, 6)
     """
     if not 0 <= probability <= 1:
         raise ValueError(f"probability must lie between 0 and 1, not {probability}.")
@@ -91,12 +100,12 @@ def fewest_rounds(
 
 @dataclass(frozen=True)
 class Reflection:
-    """The angles of one G, which sends the flag and index |0⟩|00⟩ to the state below.
+    """The two angles of a G′ or G″, which sends the flag and the index from |0⟩|00⟩ to this state.
 
-    cos(flag)·|0⟩|00⟩ + sin(flag)·|1⟩(sin(index)·|00⟩ + cos(index)·|00⊥⟩).
+        cos(flag)·|0⟩|00⟩ + sin(flag)·|1⟩ (sin(index)·|00⟩ + cos(index)·|00⊥⟩)
 
-    The defaults are the paper's G. With index = Δ the bracket is the product state |++⟩, which
-    takes a quarter of the CX to prepare.
+    The defaults give |1⟩|00⊥⟩, which is the paper's G. With index = Δ the bracket is the product
+    state |++⟩. We call such a reflection *cheap*, as |++⟩ takes a quarter of the CX of |00⊥⟩.
     """
 
     flag: float = _RIGHT_ANGLE
@@ -117,24 +126,43 @@ class Round:
 
     @staticmethod
     def matching(theta: float, before: Reflection, after_index: float = 0.0) -> Round:
-        """Return the round whose G″ gathers into |00⟩ all that ``before`` leaves behind."""
-        good, bad = math.sin(theta), math.cos(theta)
-        flagged = good * math.sin(before.flag) * math.sin(before.index)
-        unflagged = math.hypot(good * math.cos(before.flag), bad)
+        """Return the round that starts at ``theta`` with G′ = ``before``, and the G″ that it needs.
+
+        G″† must take two things to |0⟩|00⟩: all of Ψ⊥, and the part of Ψ₀ whose index G′ left in
+        |00⟩. The paper does that with its rotation R_y(t).
+        """
+        wanted, unwanted = math.sin(theta), math.cos(theta)
+        flagged = wanted * math.sin(before.flag) * math.sin(before.index)
+        unflagged = math.hypot(wanted * math.cos(before.flag), unwanted)
         return Round(before, Reflection(math.atan2(unflagged, flagged), after_index))
 
 
-def tunable_round(alpha: float, theta: float) -> Round:
-    """Return the paper's A_{α,θ}."""
+def tunable_round(dimension: int, alpha: float | None = None, theta: float | None = None) -> Round:
+    """Return the paper's A_{α,θ}. By default θ = m·Δ, and α = cos Δ / sin θ, which ends at π/2."""
+    delta = step_angle(dimension)
+    theta = exact_rounds(dimension) * delta if theta is None else theta
+    if not 0 <= theta <= _RIGHT_ANGLE:
+        raise ValueError(f"theta must lie between 0 and π/2, not {theta}.")
+    if alpha is None:
+        if theta + delta < _RIGHT_ANGLE - 1e-12:
+            raise ValueError(
+                f"One round cannot take theta={theta} to π/2, as it adds at most {delta:.4f}. "
+                "Give alpha too, or leave out theta for the paper's last round."
+            )
+        alpha = math.cos(delta) / math.sin(theta) if theta + delta > _RIGHT_ANGLE + 1e-12 else 1
+    if not 0 <= alpha <= 1:
+        raise ValueError(f"alpha must lie between 0 and 1, not {alpha}.")
     return Round() if alpha == 1 else Round.matching(theta, Reflection(index=math.acos(alpha)))
 
 
 @cache
 def exact_schedule(dimension: int) -> tuple[Round, ...]:
-    """Return m rounds that end at θ = π/2.
+    """Return the m rounds of ``QURAGate``, which end at θ = π/2.
 
-    Full steps would overshoot. The paper sheds the excess in one tunable round; here it pays
-    for as many cheap reflections as it can, each of which shortens its round's step a little.
+    With α = 1 throughout they would end at (m + 1)·Δ, which is too far. The paper gives up the
+    spare angle in its last round. We spend it on cheap reflections, each of which makes its
+    round's α a little less than 1. They go where they lose the least angle, and as many are used as
+    still let the last round reach π/2.
     """
     rounds, delta = exact_rounds(dimension), step_angle(dimension)
     if dimension == 2:
@@ -161,7 +189,7 @@ def _schedule(dimension: int, cheap: set[tuple[int, str]]) -> tuple[Round, ...]:
     for number in range(rounds):
         before_index = delta if (number, "before") in cheap else 0.0
         after_index = delta if (number, "after") in cheap else 0.0
-        # G″ can only gather the unflagged branch if G′ leaves it the right share of |00⟩.
+        # G″ can only gather the unflagged branch if G′ leaves it the right amplitude of |00⟩.
         flag = math.acos(math.tan(after_index) / math.tan(theta))
         if number == rounds - 1:
             reach = math.sin(theta) * math.sin(flag)

@@ -5,18 +5,23 @@ from collections.abc import Sequence
 
 from qiskit.circuit import QuantumCircuit, Qubit
 
+from ..combs.wires import Register
+from .insertion import insert_values, pair_from_one_rotation
 from .reflections import spread_nonzero
 from .rotations import controlled_mirror
-from .weyl import Register
 
 
 def antisymmetrize(
-    circuit: QuantumCircuit, values: Sequence[int], registers: Sequence[Register]
+    circuit: QuantumCircuit,
+    values: Sequence[int],
+    registers: Sequence[Register],
+    few_rotations: bool = False,
 ) -> None:
-    """Take zeroed registers to the signed sum over all orders of the ascending ``values``.
+    """Take zeroed registers to Σ_π sign(π)·|π(values)⟩, up to a sign, for ascending ``values``.
 
-    The values are split by their top bit. Each part is antisymmetrized on the lower bits, and
-    the two parts are then shuffled together. The overall sign is arbitrary.
+    The values are split by their top bit. Each half is antisymmetrized on the lower bits, and
+    the two halves are then shuffled together. With ``few_rotations`` the values of whole qubits
+    are inserted one by one instead, which gives the same state.
     """
     first, *others = registers
     width = len(first)
@@ -26,16 +31,18 @@ def antisymmetrize(
                 circuit.x(qubit)
     elif len(values) == 2**width:
         # XOR by any value permutes all of them, so the first register can choose freely.
-        antisymmetrize(circuit, values[1:], others)
+        antisymmetrize(circuit, values[1:], others, few_rotations)
         circuit.h(first)
         if width == 1:
             circuit.z(first)  # The one width at which that permutation is odd.
         for register in others:
             circuit.cx(first, register)
     elif width == 2 and list(values) == [1, 2, 3]:
-        antisymmetric_pair(circuit, *others)
+        antisymmetric_pair(circuit, *others, few_rotations=few_rotations)
         for register in others:
             circuit.cx(register, first)
+    elif few_rotations and list(values) == list(range(1, 2**width)):
+        insert_values(circuit, registers)
     else:
         top = 1 << width - 1
         low = [value for value in values if value < top]
@@ -48,11 +55,16 @@ def antisymmetrize(
         _shuffle(circuit, registers, len(low))
 
 
-def antisymmetric_pair(circuit: QuantumCircuit, left: Register, right: Register) -> None:
+def antisymmetric_pair(
+    circuit: QuantumCircuit, left: Register, right: Register, *, few_rotations: bool
+) -> None:
     """Prepare two of the three antisymmetric registers of 1, 2, 3; the third is their XOR.
 
     That state is the singlet of the plane orthogonal to |00⟩ and |++⟩, and takes five CX.
     """
+    if few_rotations:
+        pair_from_one_rotation(circuit, left, right)
+        return
     antisymmetrize(circuit, [0, 1], [left[:1], right[:1]])
     for register in (left, right):
         circuit.x(register[1])

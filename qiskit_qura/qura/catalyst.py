@@ -1,7 +1,11 @@
-"""The code in which d − 1 calls of U act as U*.
+"""How d − 1 queries of U act as U* (the paper cites Miyazaki, Soeda and Murao).
 
-Let V|j⟩ be the antisymmetric state of the values other than j. Then U^⊗(d−1)·V = det(U)·V·U*.
-V|ψ⟩ = W(|ψ⟩ ⊗ |χ⟩) for a circuit W of adders and a fixed state |χ⟩, the catalyst.
+Let V|j⟩ be the antisymmetric state of the d − 1 values other than j, one in each of d − 1
+registers. Then U^⊗(d−1)·V = det(U)·V·U*. As a matrix V has d^(d−1) rows, so it is never built.
+
+Adding to j adds to every register alike. So V|ψ⟩ = W(|ψ⟩ ⊗ |χ⟩), where W is a circuit of adders
+that *spreads* |ψ⟩ over the registers, and |χ⟩ is a fixed state of d − 2 registers. We call |χ⟩ the
+*catalyst*, as W†·U^⊗(d−1)·W returns it unchanged. It is prepared once, for all the encoders.
 """
 
 from collections.abc import Sequence
@@ -9,19 +13,24 @@ from collections.abc import Sequence
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
-from ..theory.levels import Levels
+from ..combs.levels import Levels
+from ..combs.wires import Register
 from .antisymmetric import antisymmetric_pair, antisymmetrize
-from .weyl import Register, controlled_shift, qudit_gate
+from .weyl import controlled_shift, qudit_gate
 
 
 def prepare_catalyst(
-    circuit: QuantumCircuit, levels: Levels, spare: Register, catalyst: Sequence[Register]
+    circuit: QuantumCircuit,
+    levels: Levels,
+    spare: Register,
+    catalyst: Sequence[Register],
+    few_rotations: bool = False,
 ) -> None:
     """Take the d − 2 ``catalyst`` registers from zero to |χ⟩; ``spare`` starts and ends in zero."""
     if levels.dimension == 4:
-        antisymmetric_pair(circuit, *catalyst)
+        antisymmetric_pair(circuit, *catalyst, few_rotations=few_rotations)
     else:
-        antisymmetrize(circuit, levels.codes()[1:], [spare, *catalyst])
+        antisymmetrize(circuit, levels.codes()[1:], [spare, *catalyst], few_rotations)
         unspread(circuit, levels, [spare, *catalyst])
 
 

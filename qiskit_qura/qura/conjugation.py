@@ -1,17 +1,18 @@
-"""U* from d − 1 calls, and the inverse that it gives for a real Hamiltonian."""
+"""U* from d − 1 queries, and the inverse that it gives for a real Hamiltonian."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.quantum_info import Pauli
 
-from ..builders import stages
-from ..builders.conjugators import FromCatalyst
-from ..builders.wires import Wires
-from ..theory.protocol import Excess
-from .base import Expectation, Matrix, Style
+from ..combs.method import Expectation, Matrix, Style
+from ..combs.resources import Excess
+from ..combs.wires import Wires
+from . import stages
+from .conjugators import FromCatalyst
 from .wired import WiredMethod
 
 
@@ -24,20 +25,14 @@ class Conjugation(WiredMethod):
         """One prepares the catalyst, which one qubit lacks and two can prepare in place."""
         return int(self.dimension not in (2, 4))
 
-    @property
-    def num_ancillas(self) -> int:
-        """The spare register and the catalyst."""
-        return (self._num_spare_registers + self.dimension - 2) * self.levels.num_qubits
-
-    @property
-    def num_queries(self) -> int:
-        """One on the state and one on each catalyst register."""
-        return self.dimension - 1
-
-    @property
-    def query_depth(self) -> int:
-        """One, if the queries can run side by side."""
-        return self.num_queries if self.wiring.in_turn else 1
+    def _counts(self) -> dict[str, Any]:
+        d = self.dimension
+        return {
+            "dimension": d,
+            "num_queries": d - 1,
+            "query_depth": d - 1 if self.wiring.in_turn else 1,
+            "num_ancillas": (self._num_spare_registers + d - 2) * self.levels.num_qubits,
+        }
 
     @property
     def excess(self) -> Excess | None:

@@ -1,4 +1,4 @@
-"""The ways to apply U*."""
+"""The ways to apply the U* that the encoder needs."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from typing import ClassVar
 from qiskit.circuit import QuantumCircuit
 from qiskit.quantum_info import Pauli
 
-from ..theory.levels import Levels
-from ..theory.protocol import Excess
+from ..combs.levels import Levels
+from ..combs.resources import Excess
+from ..combs.wires import Wires
 from . import stages
-from .wires import Wires
 
 
 class Conjugator(ABC):
@@ -39,7 +39,7 @@ class Conjugator(ABC):
 
 @dataclass(frozen=True)
 class FromCatalyst(Conjugator):
-    """det(U)·U*, from d − 1 calls on an antisymmetric state."""
+    """det(U)·U*, from d − 1 queries on an antisymmetric state."""
 
     max_dimension = 128
     has_determinant = True

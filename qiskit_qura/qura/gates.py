@@ -1,42 +1,80 @@
-"""The inverse, transpose and conjugate of a black box."""
+"""The public gates that invert a black box by QURA."""
 
 from __future__ import annotations
 
-from typing import Any, NoReturn
+from typing import Any
 
-from qiskit.circuit import CircuitError, Instruction
+from qiskit.circuit import Instruction
 
 from ..boxes.intake import UnitaryLike, as_conjugate, as_operand, dims_of
-from ..builders.conjugators import FromCatalyst, Given
-from ..builders.wires import Wiring
-from ..methods.amplification import Amplification
-from ..methods.conjugation import Conjugation
-from ..theory.arguments import whole_number
-from ..theory.levels import Dims, Levels
-from ..theory.protocol import Schedule
-from .query_gate import QueryGate
+from ..boxes.query_gate import QueryGate
+from ..combs.arguments import whole_number
+from ..combs.levels import Dims, Levels
+from ..combs.resources import Schedule
+from ..combs.wires import Wiring
+from .amplification import Amplification
+from .conjugators import FromCatalyst, Given
+from .promises import check_promises
 
 
-class QURAGate(QueryGate):
-    """The inverse of an unknown unitary, from forward calls of it (arXiv:2403.04704).
+class _AmplifyingGate(QueryGate):
+    """The base of ``QURAGate`` and ``SelectQURAGate``."""
 
-    With its ancillas in zero, the gate applies det(U)^M·U† to the state and returns them to zero,
-    using d·M − 1 calls, where M = ⌈π / (2·arcsin(1/d))⌉. The state qubits come first, in U's own
-    order, then the index registers j and k, the flag, and the catalyst.
+    _protocol: Amplification
+
+    def _check_promises(self) -> None:
+        check_promises(self._protocol, self._templates)
+
+
+class QURAGate(_AmplifyingGate):
+    """Apply the inverse U† of an unknown unitary U, exactly, using only forward queries of U.
+
+    This is the quantum unitary reversal algorithm (QURA) of arXiv:2403.04704. A *query* is one
+    forward use of U; the gate never reads, inverts or controls U. For U of dimension d, and
+    M = ⌈π / (2·arcsin(1/d))⌉, it takes d·M − 1 queries and applies
+
+        |ψ⟩|0…0⟩ → det(U)^M·U†|ψ⟩|0…0⟩.
+
+    That is 5 queries for one qubit, 27 for two and 103 for three. The factor det(U)^M is a global
+    phase, which is why the gate cannot be put under a control.
+
+    U's n qubits come first, in U's own order. Then come d·n + 1 ancillas, which must start in |0⟩:
+    the index registers j and k of n qubits each, one flag qubit, and d − 2 registers of n qubits
+    for the *catalyst*, an antisymmetric state with which d − 1 queries apply the complex conjugate
+    U*. ``append_inverse`` adds the ancillas to a circuit for you. If you know the Pauli terms of
+    U's Hamiltonian, ``inverse_gate`` may find a much cheaper circuit.
 
     Args:
         unitary: U, as a gate (with or without a definition), circuit, operator or matrix.
-        dims: The dimensions of U's qudits, least significant first. A factor d takes ⌈log₂ d⌉
-            qubits, and U must keep the valid levels to themselves.
-        conjugate: A gate that applies U*, or U itself if it is real. The inverse then takes
-            2M − 1 calls, needs no catalyst, and has no determinant phase.
-        clean_ancillas: If false, skip the last encoder. That saves d − 1 calls, and leaves the
-            ancillas in a state that depends on U and is not entangled with the result.
-        rounds: The number of amplifiers, from 0 to M − 1. With fewer than M − 1 the result is
-            exact when the ancillas read zero, which they do with ``success_probability``.
-        schedule: "parallel" calls U on several registers at once. "sequential" moves each to
-            the state qubits, so that every call is on the same wires.
+        dims: The dimensions of U's qudits, least significant first, such as 3 or (2, 3). A qudit
+            of dimension d is stored in binary on ⌈log₂ d⌉ qubits, and U must not take it out of
+            its d levels. By default U acts on qubits, unless it carries dimensions of its own.
+        conjugate: A gate that applies U*, if you have one. Pass U itself if it is real. The
+            inverse then takes 2M − 1 queries of the two gates together, and has no catalyst and
+            no determinant phase.
+        clean_ancillas: Set it to false to save the last d − 1 queries. The ancillas are then left
+            dirty: not in |0⟩, but not entangled with the result either.
+        rounds: The number of rounds of amplitude amplification, from 0 to the default of M − 1.
+            Each takes d queries. With fewer rounds, measure the ancillas and keep the shots in
+            which all read 0. The result is exact in those, and ``success_probability`` says how
+            often they occur.
+        schedule: "parallel" runs U on several registers at once, for a smaller depth. "sequential"
+            swaps each register in turn onto U's own qubits, for a U that can run only there.
         label: A label for drawings.
+
+    Examples:
+        >>> from qiskit import QuantumCircuit
+        >>> from qiskit.quantum_info import Statevector, random_unitary
+        >>> from qiskit_qura import QURAGate
+        >>> u = random_unitary(2, seed=1)
+        >>> gate = QURAGate(u)
+        >>> gate.num_queries, gate.num_ancillas
+        (5, 3)
+        >>> circuit = QuantumCircuit(gate.num_qubits)
+        >>> _ = circuit.append(u, [0])
+        >>> _ = circuit.append(gate, circuit.qubits)
+        >>> Statevector(circuit).equiv(Statevector.from_label("0000"))
+        True
     """
 
     def __init__(
@@ -50,87 +88,51 @@ class QURAGate(QueryGate):
         schedule: Schedule = "parallel",
         label: str | None = None,
     ) -> None:
-        wiring, operands = _intake(unitary, dims, conjugate, schedule)
-        method = _amplification(wiring, operands, clean_ancillas=clean_ancillas, rounds=rounds)
+        wiring, operands = wiring_and_operands(unitary, dims, conjugate, schedule)
+        method = amplification_for(wiring, operands, clean_ancillas=clean_ancillas, rounds=rounds)
         super().__init__("qura", method, operands, label)
+        self._check_promises()
 
 
-class TransposeGate(QueryGate):
-    """The transpose of an unknown unitary: det(U)^(M−1)·Uᵀ, from d·(M − 1) + 1 calls.
+class SelectQURAGate(_AmplifyingGate):
+    """Invert a controlled or multiplexed unitary, for far fewer queries than ``QURAGate`` takes.
 
-    This is ``QURAGate`` with U and U* exchanged, and it takes the same arguments.
-    """
+    A *select gate* is U = Σ_s |s⟩⟨s| ⊗ U_s: its select qubits hold a number s, which chooses one
+    of K unknown blocks U_s of dimension d. QURA then only has to act on the blocks (appendix B.1
+    of arXiv:2403.04704). With M = ⌈π / (2·arcsin(1/d))⌉, the gate takes K·d·M − 1 queries and
+    applies
 
-    def __init__(
-        self,
-        unitary: UnitaryLike,
-        *,
-        dims: Dims | None = None,
-        conjugate: UnitaryLike | None = None,
-        clean_ancillas: bool = True,
-        rounds: int | None = None,
-        schedule: Schedule = "parallel",
-        label: str | None = None,
-    ) -> None:
-        wiring, operands = _intake(unitary, dims, conjugate, schedule)
-        method = _amplification(
-            wiring, operands, transpose=True, clean_ancillas=clean_ancillas, rounds=rounds
-        )
-        super().__init__("qura_transpose", method, operands, label)
+        |ψ⟩|0…0⟩ → U†|ψ⟩|0…0⟩, up to a global phase.
 
-    def _undoing_gate(self) -> Instruction:
-        assert isinstance(self.protocol, Amplification)
-        unitary, *conjugate = self.operands
-        wiring = self.protocol.wiring
-        if conjugate:
-            return conjugate[0]
-        return ConjugateGate(unitary, dims=wiring.levels.dims, schedule=wiring.schedule)
+    Of those queries, d·M − 1 invert the blocks, and leave block s with the phase det(U_s)^M. The
+    others make that phase the same for all blocks.
 
-
-class ConjugateGate(QueryGate):
-    """The complex conjugate of an unknown unitary: det(U)·U*, from d − 1 calls.
-
-    The ancillas are the d − 2 registers of the catalyst, after one spare register that prepares
-    it. One qubit needs neither, and two qubits need no spare. The arguments are as for
-    ``QURAGate``.
-    """
-
-    def __init__(
-        self,
-        unitary: UnitaryLike,
-        *,
-        dims: Dims | None = None,
-        schedule: Schedule = "parallel",
-        label: str | None = None,
-    ) -> None:
-        wiring, operands = _intake(unitary, dims, None, schedule)
-        super().__init__("qura_conjugate", Conjugation(wiring), operands, label)
-
-    def _undoing_gate(self) -> NoReturn:
-        raise CircuitError(
-            "The inverse of U* is Uᵀ, which needs more ancillas than this gate has. Use "
-            "TransposeGate(U)."
-        )
-
-
-class SelectQURAGate(QueryGate):
-    """The inverse of Σ_s |s⟩⟨s| ⊗ U_s, at the price of inverting one block (appendix B.1).
-
-    Amplification gives block s the phase det(U_s)^M. By default (K − 1)·M·d further calls make
-    that phase the same for all K blocks, so the result is U† up to a global phase.
+    The select qubits come first, as controls do in Qiskit, and then the qubits of the blocks. The
+    ancillas follow, and must start in |0⟩. They are those of ``QURAGate`` for one block.
 
     Args:
-        unitary: The select gate. Its first qubits select, as controls do in Qiskit, and it must
-            not change their values.
-        num_select_qubits: How many qubits select.
-        equal_determinants: A promise that all blocks have the same determinant, which saves the
-            further calls. If it is false, so is the result.
-        dims: The dimensions of the qudits that the blocks act on.
-        conjugate: A gate that applies the conjugate of the whole select gate.
-        clean_ancillas: Must be true; dirty ancillas would be entangled with the select qubits.
-        rounds: As for ``QURAGate``.
-        schedule: As for ``QURAGate``. The calls share the select qubits either way.
+        unitary: The select gate U, as a gate, circuit, operator or matrix. It must not change the
+            values of the select qubits.
+        num_select_qubits: How many of U's first qubits select, so that K = 2^num_select_qubits.
+        equal_determinants: A promise that all blocks have the same determinant. The gate then
+            takes only d·M − 1 queries. If the promise is false, the result is wrong.
+        dims: The dimensions of the qudits that the blocks act on, as for ``QURAGate``.
+        conjugate: A gate that applies the complex conjugate of the whole select gate, if you have
+            one. The inverse then takes 2M − 1 queries of the two gates together.
+        clean_ancillas: Must be true, as dirty ancillas would be entangled with the select qubits.
+        rounds: The number of rounds of amplitude amplification, as for ``QURAGate``.
+        schedule: "parallel" or "sequential", as for ``QURAGate``. Every query uses the same select
+            qubits, so the queries run one after another either way.
         label: A label for drawings.
+
+    Examples:
+        >>> from qiskit.circuit.library import CRYGate
+        >>> from qiskit_qura import QURAGate, SelectQURAGate
+        >>> u = CRYGate(0.3)
+        >>> QURAGate(u).num_queries, SelectQURAGate(u, 1).num_queries
+        (27, 11)
+        >>> SelectQURAGate(u, 1, equal_determinants=True).num_queries
+        5
     """
 
     def __init__(
@@ -147,8 +149,10 @@ class SelectQURAGate(QueryGate):
         label: str | None = None,
     ) -> None:
         num_select_qubits = whole_number(num_select_qubits, "num_select_qubits", least=1)
-        wiring, operands = _intake(unitary, dims, conjugate, schedule, num_select_qubits)
-        method = _amplification(
+        wiring, operands = wiring_and_operands(
+            unitary, dims, conjugate, schedule, num_select_qubits
+        )
+        method = amplification_for(
             wiring,
             operands,
             equal_determinants=equal_determinants,
@@ -156,13 +160,15 @@ class SelectQURAGate(QueryGate):
             rounds=rounds,
         )
         super().__init__("qura_select", method, operands, label)
+        self._check_promises()
 
 
-def _amplification(wiring: Wiring, operands: list[Instruction], **options: Any) -> Amplification:
+def amplification_for(wiring: Wiring, operands: list[Instruction], **options: Any) -> Amplification:
+    """Return the method, which uses the second of the ``operands`` as U* if there is one."""
     return Amplification(wiring, Given() if len(operands) > 1 else FromCatalyst(), **options)
 
 
-def _intake(
+def wiring_and_operands(
     unitary: UnitaryLike,
     dims: Dims | None,
     conjugate: UnitaryLike | None,

@@ -1,34 +1,52 @@
-"""The amplification loop, assembled from the stages."""
+"""The paper's algorithm 1: an encoder, and then the amplifiers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cache
+from typing import Any
 
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 
-from ..circuits.blocks import as_block
-from ..theory.angles import Round
+from ..combs.blocks import as_block
+from ..combs.levels import Levels
+from ..combs.wires import Wires
 from . import stages
-from .wires import Wires
+from .reflections import Reflections, reflections
 
 Pair = tuple[CircuitInstruction, CircuitInstruction]
 
 
 def paired_blocks(wires: Wires, direct: QuantumCircuit, conjugated: QuantumCircuit) -> Pair:
-    """Return the encoder and the decoder that invert ``direct``."""
+    """Return the encoder and the decoder as blocks, given circuits for U and for U*."""
     return (
         as_block(stages.encoder(wires, conjugated), "encoder"),
         as_block(stages.decoder(wires, direct), "decoder"),
     )
 
 
-def amplify(wires: Wires, blocks: Pair, rounds: Sequence[Round], *, clean: bool) -> QuantumCircuit:
-    """Apply an encoder and then the amplifiers, the last with the reduced ending unless clean."""
+def amplify(
+    wires: Wires,
+    blocks: Pair,
+    rounds: Sequence[Hashable],
+    *,
+    clean: bool,
+    reflect: Callable[[Levels, Any], Reflections] = reflections,
+) -> QuantumCircuit:
+    """Return an encoder and then one amplifier for each of the ``rounds``.
+
+    Args:
+        wires: The registers.
+        blocks: The encoder and the decoder.
+        rounds: The angles of each amplifier.
+        clean: Whether the last amplifier ends in an encoder, rather than in the gate Q.
+        reflect: What builds G′ and G″† from those angles.
+    """
     encode, decode = blocks
 
     @cache
-    def amplifier(angles: Round, reduced: bool) -> CircuitInstruction:
+    def amplifier(angles: Hashable, reduced: bool) -> CircuitInstruction:
         finish = stages.ending(wires) if reduced else encode
-        return as_block(stages.amplifier(wires, angles, decode, finish), "amplifier")
+        circuit = stages.amplifier(wires, reflect(wires.levels, angles), decode, finish)
+        return as_block(circuit, "amplifier")
 
     circuit = wires.circuit()
     circuit.append(encode)

@@ -1,4 +1,7 @@
-"""The state Σ p_αβ|α,β⟩ that the reduced ending leaves in the index, for U = Σ p_αβ Z^α X^β."""
+"""The *record* of U: the state that the gate Q leaves in the index (appendix B.3).
+
+For U = Σ p_αβ Z^α X^β it is Σ p_αβ|α,β⟩. Only verification computes it, as that reads U's matrix.
+"""
 
 from functools import reduce
 from itertools import product
@@ -7,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .levels import Levels
+from ..combs.levels import Levels
 
 
 def record_eraser(levels: Levels, matrix: NDArray[np.complex128]) -> NDArray[np.complex128]:

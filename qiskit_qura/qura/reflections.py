@@ -1,4 +1,13 @@
-"""The gates G′ and G″ on either side of the decoder."""
+"""The gates G′ and G″ on either side of the decoder, in few CX (appendices A.3 and A.4).
+
+As in the paper, each has two steps. It first turns the flag if the index is |00⟩, which
+``rotations.mark_zero`` does. It then applies F to the index if the flag is one, where
+F|00⟩ = sin(angle)·|00⟩ + cos(angle)·|00⊥⟩.
+
+F is built by halving. The index has a left and a right half, each either zero or in the even
+superposition of its nonzero levels. So each half acts as one qubit, and F is a state of two qubits.
+One real qubit of each half, its *proxy*, holds that state until ``spread_nonzero`` expands it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,29 +15,32 @@ from collections.abc import Sequence
 import numpy as np
 from qiskit.circuit import QuantumCircuit, Qubit
 
-from ..theory.angles import Reflection, Round, step_angle
-from ..theory.levels import Levels, is_power_of_two
+from ..combs.levels import Levels, is_power_of_two
+from ..combs.wires import Register
+from .angles import Reflection, Round, step_angle
 from .rotations import controlled_mirror, mark_zero, num_borrowed
-from .weyl import Register, qudit_gate
+from .weyl import qudit_gate
 
+# The arguments of ``controlled_mirror``: an angle, a control and a target.
 Mirror = tuple[float, Qubit, Qubit]
-# A lead is a factor's dimension, and a qubit whose |1⟩ stands for all of its nonzero levels.
-Leads = Sequence[tuple[int, Qubit]]
+# For each factor of the index, its dimension and the qubit whose |1⟩ stands for its nonzero levels.
+Proxies = Sequence[tuple[int, Qubit]]
+Reflections = tuple[QuantumCircuit, QuantumCircuit]
 
 
-def reflections(levels: Levels, angles: Round) -> tuple[QuantumCircuit, QuantumCircuit]:
+def reflections(levels: Levels, angles: Round) -> Reflections:
     """Return G′ and G″†, for a flag that is |0⟩ before the first and after the second.
 
-    They act on the index, the flag, and up to n borrowed qubits, and are exact as a pair. Each
-    marks |00⟩ with a stray phase on two index qubits; that phase commutes with the decoder, so
-    one controlled-S between them serves both.
+    They act on the index, the flag, and up to n qubits of the state, which they borrow and return.
+    They are exact only as a pair: each ``mark_zero`` leaves a phase −i where the first two index
+    qubits are zero. That phase commutes with the decoder, so one controlled-S corrects both.
     """
     width = 2 * levels.num_qubits
     before = QuantumCircuit(width + 1 + num_borrowed(width))
     after = before.copy_empty_like()
     index, (flag, *borrowed) = before.qubits[:width], before.qubits[width:]
     mark_zero(before, angles.before.flag, index, flag, borrowed)
-    fill_index(before, levels, angles.before, index, flag)
+    controlled_f(before, levels, angles.before, index, flag)
     if len(index) > 2:
         # Beside a change of basis on the same two qubits, the transpiler absorbs it at no cost.
         host = before if _is_product(levels, angles.after) else after
@@ -36,30 +48,34 @@ def reflections(levels: Levels, angles: Round) -> tuple[QuantumCircuit, QuantumC
         host.cs(*index[:2])
         host.x(index[:2])
         host.global_phase = math.pi / 2
-    fill_index(after, levels, angles.after, index, flag)
+    controlled_f(after, levels, angles.after, index, flag)
     mark_zero(after, angles.after.flag, index, flag, borrowed)
     return before, after
 
 
-def fill_index(
+def controlled_f(
     circuit: QuantumCircuit, levels: Levels, reflection: Reflection, index: Register, flag: Qubit
 ) -> None:
-    """Append the paper's controlled F_α, as a few turns in another basis: its own inverse."""
-    leads: list[tuple[int, Qubit]] = []
+    """Append the paper's F_α under the control of the flag. It is its own inverse.
+
+    Only a few rotations, the ``turns``, need the control. The change of ``basis`` around them fixes
+    |00⟩, and cancels itself where the flag is zero.
+    """
+    proxies: list[tuple[int, Qubit]] = []
     qudit_bases = []
     for dim, wires in Levels(levels.dims * 2).factors():
         qubits = index[wires.start : wires.stop]
         if is_power_of_two(dim):
-            leads += [(2, qubit) for qubit in qubits]
+            proxies += [(2, qubit) for qubit in qubits]
         else:
-            leads.append((dim, qubits[0]))
+            proxies.append((dim, qubits[0]))
             qudit_bases.append((qudit_gate(_one_to_nonzero(dim), "F"), qubits))
 
     if _is_product(levels, reflection):
-        turns = [(math.acos(dim**-0.5), qubit) for dim, qubit in leads]
+        turns = [(math.acos(dim**-0.5), qubit) for dim, qubit in proxies]
         basis: list[Mirror] = []
     else:
-        left, right = _halves(leads)
+        left, right = _halves(proxies)
         turns, mirror = _pair_state(reflection.index, left, right)
         basis = [mirror, *spread_nonzero(left), *spread_nonzero(right)]
 
@@ -80,9 +96,9 @@ def _is_product(levels: Levels, reflection: Reflection) -> bool:
 
 
 def _pair_state(
-    angle: float, left: Leads, right: Leads
+    angle: float, left: Proxies, right: Proxies
 ) -> tuple[list[tuple[float, Qubit]], Mirror]:
-    """Return two turns and a mirror that make sin(angle)|00⟩ + cos(angle)|00⊥⟩ on two leads."""
+    """Return two turns and a mirror that make sin(angle)|00⟩ + cos(angle)|00⊥⟩ on two proxies."""
     (left_dim, first), (right_dim, second) = _merged(left), _merged(right)
     level = math.cos(angle) / math.sqrt(left_dim * right_dim - 1)
     right_is_zero = math.sin(angle), level * math.sqrt(left_dim - 1)
@@ -93,21 +109,21 @@ def _pair_state(
     return [(first_turn, first), (second_turn, second)], mirror
 
 
-def spread_nonzero(leads: Leads) -> list[Mirror]:
-    """Return mirrors that fix |0…0⟩ and take the first lead's |1⟩ to every nonzero level alike."""
-    if len(leads) == 1:
+def spread_nonzero(proxies: Proxies) -> list[Mirror]:
+    """Return mirrors that fix |0…0⟩ and take the first proxy's |1⟩ to every nonzero level alike."""
+    if len(proxies) == 1:
         return []
-    left, right = _halves(leads)
+    left, right = _halves(proxies)
     [(_, first), (angle, second)], mirror = _pair_state(0, left, right)
     return [(angle, first, second), mirror, *spread_nonzero(left), *spread_nonzero(right)]
 
 
-def _halves(leads: Leads) -> tuple[Leads, Leads]:
-    return leads[: len(leads) // 2], leads[len(leads) // 2 :]
+def _halves(proxies: Proxies) -> tuple[Proxies, Proxies]:
+    return proxies[: len(proxies) // 2], proxies[len(proxies) // 2 :]
 
 
-def _merged(leads: Leads) -> tuple[int, Qubit]:
-    return math.prod(dim for dim, _ in leads), leads[0][1]
+def _merged(proxies: Proxies) -> tuple[int, Qubit]:
+    return math.prod(dim for dim, _ in proxies), proxies[0][1]
 
 
 def _one_to_nonzero(dim: int) -> list[list[float]]:

@@ -1,16 +1,17 @@
 """Repeated inversion of one single-qubit U, at three queries each after one to start.
 
-The reduced ending leaves Σ p_αβ|α,β⟩ in the index. At d = 2 a fixed circuit turns that record
-of U into the output of the first encoder, which then costs no query.
+The gate Q leaves a record of U in the index; see ``records.py``. At d = 2 a fixed circuit turns
+that record into the output of the first encoder, which then costs no query.
 """
 
 from qiskit.circuit import QuantumCircuit
 
-from ..circuits.blocks import as_block
-from ..theory.angles import Round
+from ..combs.blocks import as_block
+from ..combs.wires import Wires
 from . import stages
+from .angles import Round
 from .loop import paired_blocks
-from .wires import Wires
+from .reflections import reflections
 
 
 def record(wires: Wires) -> QuantumCircuit:
@@ -27,8 +28,9 @@ def invert_from_record(wires: Wires) -> QuantumCircuit:
     encode, decode = paired_blocks(wires, stages.forward(wires), stages.conjugation(wires))
     circuit = wires.circuit()
     circuit.append(as_block(_replay(wires), "replay"))
+    pair = reflections(wires.levels, Round())
     for finish in (encode, stages.ending(wires)):
-        circuit.append(as_block(stages.amplifier(wires, Round(), decode, finish), "amplifier"))
+        circuit.append(as_block(stages.amplifier(wires, pair, decode, finish), "amplifier"))
     return circuit
 
 

@@ -1,10 +1,15 @@
-"""Rotations of one qubit under one or many controls, in few CX."""
+"""Rotations of one qubit under one or many controls, in few CX.
+
+A *mirror* is the gate cos(a)·Z + sin(a)·X = Ry(a)·Z·Ry(−a), which exchanges |0⟩ with
+cos(a)|0⟩ + sin(a)|1⟩. Only its Z needs a control. For many controls the two Ry are controlled too,
+by some of them, and Z by the rest. Then nothing happens unless both groups are all one.
+"""
 
 import math
 
 from qiskit.circuit import QuantumCircuit, Qubit
 
-from .weyl import Register
+from ..combs.wires import Register
 
 
 def controlled_mirror(circuit: QuantumCircuit, angle: float, control: Qubit, target: Qubit) -> None:
@@ -29,13 +34,13 @@ def mark_zero(
     """
     split = min(2, len(controls) - 1)
     circuit.x(controls)
-    _tilt(circuit, angle, controls[split:], flag, borrowed, -1)
-    _half_turn(circuit, controls[:split], flag, (), 1)
-    _tilt(circuit, angle, controls[split:], flag, borrowed, 1)
+    _turn_axis(circuit, angle, controls[split:], flag, borrowed, -1)
+    controlled_z(circuit, controls[:split], flag, (), 1)
+    _turn_axis(circuit, angle, controls[split:], flag, borrowed, 1)
     circuit.x(controls)
 
 
-def _tilt(
+def _turn_axis(
     circuit: QuantumCircuit,
     angle: float,
     controls: Register,
@@ -51,13 +56,13 @@ def _tilt(
         controlled_mirror(circuit, angle / 2, controls[0], target)
         return
     split = 1 if len(controls) < 4 else 2
-    # With at most two controls, a tilt is its own inverse.
-    _tilt(circuit, angle / 2, controls[:split], target, (), sign)
-    _half_turn(circuit, controls[split:], target, borrowed, sign)
-    _tilt(circuit, angle / 2, controls[:split], target, (), sign)
+    # With at most two controls, this is its own inverse.
+    _turn_axis(circuit, angle / 2, controls[:split], target, (), sign)
+    controlled_z(circuit, controls[split:], target, borrowed, sign)
+    _turn_axis(circuit, angle / 2, controls[:split], target, (), sign)
 
 
-def _half_turn(
+def controlled_z(
     circuit: QuantumCircuit, controls: Register, target: Qubit, borrowed: Register, sign: int
 ) -> None:
     """Append Z on the target if every control is one, up to phases that ignore the target."""
@@ -70,5 +75,22 @@ def _half_turn(
     else:
         # The two CZ cancel unless the borrowed qubit flips between them.
         circuit.cz(borrowed[0], target)
-        _tilt(circuit, math.pi, controls, borrowed[0], borrowed[1:], sign)
+        _turn_axis(circuit, math.pi, controls, borrowed[0], borrowed[1:], sign)
         circuit.cz(borrowed[0], target)
+
+
+def toggle_up_to_phases(
+    circuit: QuantumCircuit, controls: Register, target: Qubit, borrowed: Register
+) -> None:
+    """Flip the target if every control is one, in Clifford and T gates.
+
+    Phases and borrowed qubits are left in disorder, until the inverse of this circuit runs. It
+    borrows one qubit for every two controls beyond three.
+    """
+    if len(controls) <= 3:
+        (circuit.cx, circuit.rccx, circuit.rcccx)[len(controls) - 1](*controls, target)
+        return
+    # The two flips cancel unless the borrowed qubit flips between them.
+    circuit.rcccx(*controls[:2], borrowed[0], target)
+    toggle_up_to_phases(circuit, controls[2:], borrowed[0], borrowed[1:])
+    circuit.rcccx(*controls[:2], borrowed[0], target)

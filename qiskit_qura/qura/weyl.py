@@ -1,20 +1,20 @@
 """Clock, shift and Fourier gates. On qubits they are CZ, CX and H.
 
-Each acts factor by factor (the paper's appendix B.2), and is right on valid levels only.
+The clock is Z|j⟩ = ωʲ|j⟩ with ω = exp(2πi/d), and the shift is X|j⟩ = |j + 1 mod d⟩. A register of
+several qudits has one of each for every qudit (the paper's appendix B.2). A qudit may leave some
+basis states of its qubits unused, and on those the gates may do anything.
 """
 
-from collections.abc import Sequence
 from functools import cache
 from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
-from qiskit.circuit import Gate, QuantumCircuit, Qubit
+from qiskit.circuit import Gate, QuantumCircuit
 from qiskit.circuit.library import HGate, UnitaryGate
 
-from ..theory.levels import Levels, qubits_for
-
-Register = Sequence[Qubit]
+from ..combs.levels import Levels, qubits_for
+from ..combs.wires import Register
 
 
 def qudit_gate(matrix: ArrayLike, label: str) -> UnitaryGate:

@@ -9,11 +9,11 @@ from functools import lru_cache
 from qiskit.circuit import QuantumCircuit
 from typing_extensions import Self
 
-from ..builders import stages
-from ..builders.wires import Wires, Wiring
-from ..theory.levels import Levels
-from ..theory.protocol import Schedule
-from .base import Catalyst, Method, Style
+from ..combs.levels import Levels
+from ..combs.method import Catalyst, Method, Style
+from ..combs.resources import Schedule
+from ..combs.wires import Wires, Wiring
+from . import stages
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,12 @@ class WiredMethod(Method):
         """Return this method with its queries arranged by ``schedule``."""
         return replace(self, wiring=replace(self.wiring, schedule=schedule))
 
-    def catalyst(self) -> Catalyst | None:
+    def catalyst(self, few_rotations: bool = False) -> Catalyst | None:
         """Return the antisymmetric state that conjugation needs, if it does."""
-        return _catalyst(self)
+        return _catalyst(self, few_rotations)
 
     def _with_catalyst(self, body: QuantumCircuit, style: Style) -> QuantumCircuit:
-        if style.shared_catalyst or (catalyst := self.catalyst()) is None:
+        if style.shared_catalyst or (catalyst := self.catalyst(style.few_rotations)) is None:
             return body
         circuit = self.wires().circuit()
         circuit.append(catalyst.prepare)
@@ -61,9 +61,10 @@ class WiredMethod(Method):
 
 
 @lru_cache(maxsize=32)
-def _catalyst(method: WiredMethod) -> Catalyst | None:
+def _catalyst(method: WiredMethod, few_rotations: bool) -> Catalyst | None:
     method.check_buildable()
     if not (wires := method.wires()).catalyst:
         return None
     width = sum(map(len, wires.catalyst))
-    return Catalyst((wires.levels, method.num_ancillas), width, *stages.catalyst_blocks(wires))
+    blocks = stages.catalyst_blocks(wires, few_rotations)
+    return Catalyst((wires.levels, method.num_ancillas), width, *blocks)

@@ -1,10 +1,26 @@
 """The paper's lemmas, for U of determinant one as the paper assumes."""
 
+import math
+
 import numpy as np
 import pytest
-from reference import assert_state, clock, codes, embedded, haar, random_state, run, shift
+from qiskit import transpile
+from qiskit_aer import AerSimulator
+from reference import (
+    Sealed,
+    as_circuit,
+    assert_state,
+    clock,
+    codes,
+    embedded,
+    haar,
+    inverse_with_phase,
+    random_state,
+    run,
+    shift,
+)
 
-from qiskit_qura import builders
+from qiskit_qura import QURAGate, builders, count_queries, resources
 
 
 class Paper:
@@ -102,3 +118,81 @@ def test_qubit_stages_are_in_the_papers_gates():
 def test_tunable_amplifier_refuses_angles_out_of_range(alpha, theta):
     with pytest.raises(ValueError, match="must lie between"):
         builders.tunable_amplifier(haar(2), alpha, theta)
+
+
+def stitched(u, **options):
+    circuit = builders.catalyst(u, **options).compose(builders.encoder(u, **options))
+    for _ in range(resources(u, **options).rounds - 1):
+        circuit = circuit.compose(builders.amplifier(u, **options))
+    circuit = circuit.compose(builders.tunable_amplifier(u, **options))
+    return circuit.compose(builders.catalyst(u, **options).inverse())
+
+
+WHOLE = pytest.mark.parametrize("build", [builders.qura_circuit, stitched])
+
+
+@WHOLE
+@pytest.mark.parametrize("dims", [(2,), (2, 2), (3,)], ids=str)
+def test_the_whole_circuit_on_a_statevector(build, dims):
+    d = math.prod(dims)
+    u, state = haar(d, 3), random_state(d)
+    final = run(build(u, dims=dims), embedded(state, dims))
+    assert_state(final, embedded(inverse_with_phase(u) @ state, dims))
+
+
+@WHOLE
+@pytest.mark.parametrize("dimension", [2, 3, pytest.param(4, marks=pytest.mark.slow)])
+def test_the_whole_circuit_on_the_unitary_method(build, dimension):
+    u, simulator = haar(dimension, 4), AerSimulator(method="unitary")
+    circuit = build(u, dims=3 if dimension == 3 else None)
+    circuit = transpile(circuit, simulator, optimization_level=0, qubits_initially_zero=False)
+    circuit.save_unitary()
+    columns = np.asarray(simulator.run(circuit).result().get_unitary())[:, :dimension]
+    for actual, expected in zip(columns.T, inverse_with_phase(u).T, strict=True):
+        assert_state(actual, expected)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"rounds": 0},
+        {"rounds": 2},
+        {"rounds": 6},
+        {"schedule": "sequential"},
+        {"conjugate": haar(4).conj()},
+    ],
+    ids=lambda options: str(list(options)),
+)
+def test_the_whole_circuit_is_the_gate(options):
+    u, state = haar(4), random_state(4)
+    circuit, gate = builders.qura_circuit(u, **options), QURAGate(u, **options)
+    assert_state(run(circuit, state), run(gate, state))
+    assert count_queries(circuit, u) == count_queries(as_circuit(gate), u)
+
+
+def test_the_whole_circuit_is_labelled_blocks_on_named_registers():
+    circuit = builders.qura_circuit(Sealed(2))
+    assert [register.name for register in circuit.qregs] == ["state", "j", "k", "flag", "catalyst"]
+    labels = ["catalyst", "encoder", *["amplifier"] * 5, "tunable amplifier", "catalyst†"]
+    assert [step.label for step in circuit.data] == labels
+
+
+def test_alpha_defaults_to_what_reaches_a_right_angle(paper):
+    theta = np.pi / 2 - paper.delta / 3
+    actual = paper.apply(builders.tunable_amplifier, paper.at_angle(theta), None, theta)
+    assert_state(actual, paper.at_angle(np.pi / 2))
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: builders.tunable_amplifier(haar(4), theta=0.3), ValueError, "Give alpha too"),
+        (lambda: builders.qura_circuit(haar(4), rounds=7), ValueError, "would overshoot"),
+        (lambda: builders.qura_circuit(haar(2), support=["X"]), TypeError, "inverse_gate"),
+        (lambda: builders.qura_circuit(Sealed(8)), ValueError, "too large"),
+    ],
+)
+def test_refusals(call, error, message):
+    with pytest.raises(error, match=message):
+        call()

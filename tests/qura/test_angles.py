@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from qiskit.circuit import Gate
 
 from qiskit_qura import QURAGate, fewest_rounds, resources
-from qiskit_qura.theory.angles import exact_schedule
+from qiskit_qura.qura.angles import exact_schedule
 
 
 @pytest.mark.parametrize(

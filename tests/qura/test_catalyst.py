@@ -6,12 +6,13 @@ from collections import defaultdict
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
+from qiskit.quantum_info import Operator
 from reference import codes, haar, run
 
 from qiskit_qura import ConjugateGate, builders
-from qiskit_qura.circuits.antisymmetric import antisymmetrize
-from qiskit_qura.circuits.catalyst import unspread
-from qiskit_qura.theory.levels import Levels
+from qiskit_qura.combs.levels import Levels
+from qiskit_qura.qura.antisymmetric import antisymmetrize
+from qiskit_qura.qura.catalyst import unspread
 
 
 def registers_of(circuit, width):
@@ -30,10 +31,11 @@ def evolve(state, circuit, instruction):
     """Apply one gate to a dictionary of amplitudes."""
     wires = [circuit.find_bit(qubit).index for qubit in instruction.qubits]
     mask, result = sum(1 << wire for wire in wires), defaultdict(complex)
+    matrix = instruction.matrix
+    if matrix is None:
+        matrix = Operator(instruction.operation).data
     for basis_state, amplitude in state.items():
-        column = instruction.matrix[
-            :, sum((basis_state >> w & 1) << i for i, w in enumerate(wires))
-        ]
+        column = matrix[:, sum((basis_state >> w & 1) << i for i, w in enumerate(wires))]
         for row in np.flatnonzero(column):
             bits = sum((int(row) >> i & 1) << wire for i, wire in enumerate(wires))
             result[basis_state & ~mask | bits] += amplitude * column[row]

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from qiskit.circuit.library import get_standard_gate_name_mapping
 from scipy.stats import unitary_group
 
-from qiskit_qura.circuits.one_qubit_designs import CLEAN, REDUCED
+from qiskit_qura.qura.designs.reading import gates_in, read_design
 
-GATES = get_standard_gate_name_mapping()
+CLEAN, REDUCED = (read_design("one_qubit.json")[ending] for ending in ("clean", "reduced"))
 I2, X, Z = np.eye(2), np.array([[0, 1], [1, 0]]), np.diag([1, -1])
 HAAR = [u / np.sqrt(np.linalg.det(u)) for u in unitary_group.rvs(2, size=12, random_state=7)]
 UNITARIES = [*HAAR, I2, -I2, 1j * X, 1j * Z, Z @ X]
@@ -23,24 +22,21 @@ def apply(matrix, wires, state):
 def simulate(design, unitary):
     """Return amplitudes indexed by wires 0 to 3 and then the input state."""
     state = np.zeros((2, 2, 2, 2, 2), complex)
-    state[:, 0, 0, 0, :] = np.exp(1j * design.global_phase) * I2
-    for position, segment in enumerate(design.segments):
-        if position:
-            state = apply(unitary, (0,), state)
-        for name, wires, angles in segment:
-            state = apply(GATES[name].base_class(*angles).to_matrix(), wires, state)
+    state[:, 0, 0, 0, :] = np.exp(1j * design["phase"]) * I2
+    for gate, wires in gates_in(design["gates"], 1):
+        state = apply(unitary if gate.name == "qura_slot" else gate.to_matrix(), wires, state)
     return state
 
 
 def two_qubit_wires(design):
-    steps = [step for segment in design.segments for step in segment if len(step[1]) > 1]
-    assert {name for name, _, _ in steps} <= {"cx", "cz"}
-    return [frozenset(wires) for _, wires, _ in steps]
+    steps = [(gate.name, wires) for gate, wires in gates_in(design["gates"], 1) if len(wires) > 1]
+    assert {name for name, _ in steps} <= {"cx", "cz"}
+    return [frozenset(wires) for _, wires in steps]
 
 
 @pytest.mark.parametrize("design", CLEAN)
 def test_clean_design_inverts_and_restores_the_ancillas(design):
-    assert len(design.segments) == 5 + 1
+    assert design["gates"].count("query 0") == 5
     for unitary in UNITARIES:
         expected = np.zeros((2, 2, 2, 2, 2), complex)
         expected[:, 0, 0, 0, :] = unitary.conj().T
@@ -49,7 +45,7 @@ def test_clean_design_inverts_and_restores_the_ancillas(design):
 
 @pytest.mark.parametrize("design", REDUCED)
 def test_reduced_design_inverts_and_leaves_the_weyl_coefficients(design):
-    assert len(design.segments) == 4 + 1
+    assert design["gates"].count("query 0") == 4
     for unitary in UNITARIES:
         expected = np.zeros((2, 2, 2, 2, 2), complex)
         for (a, b), weyl in {(0, 0): I2, (0, 1): X, (1, 0): Z, (1, 1): Z @ X}.items():
@@ -61,7 +57,7 @@ def test_reduced_design_inverts_and_leaves_the_weyl_coefficients(design):
 def test_on_tree_says_whether_the_couplings_form_a_tree(design):
     edges = set(two_qubit_wires(design))
     # Three edges that touch all four wires cannot close a cycle.
-    assert design.on_tree == (len(edges) == 3 and set().union(*edges) == {0, 1, 2, 3})
+    assert design["on_tree"] == (len(edges) == 3 and set().union(*edges) == {0, 1, 2, 3})
 
 
 @pytest.mark.parametrize(
@@ -70,4 +66,4 @@ def test_on_tree_says_whether_the_couplings_form_a_tree(design):
     ids=["clean", "reduced"],
 )
 def test_two_qubit_counts(designs, expected):
-    assert [(len(two_qubit_wires(design)), design.on_tree) for design in designs] == expected
+    assert [(len(two_qubit_wires(design)), design["on_tree"]) for design in designs] == expected

@@ -111,6 +111,7 @@ def test_select_gates_combine_with_other_options():
     assert verify(SelectQURAGate(as_gate(haar(4)).control(1, annotated=False), 1)).passed
 
 
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_a_false_promise_of_equal_determinants_shows():
     controlled_t = TGate().control(1, annotated=False)
     assert verify(SelectQURAGate(controlled_t, 1, equal_determinants=True)).process_fidelity < 0.5

@@ -1,1 +1,0 @@
-"""Fixed circuits, which never see U."""
