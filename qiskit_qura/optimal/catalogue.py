@@ -1,4 +1,4 @@
-"""The walks that the package ships, in ``data``. The module ``regenerate`` writes them."""
+"""The walks that the package ships, in ``data``. ``tools/search_walks/`` writes them."""
 
 from __future__ import annotations
 

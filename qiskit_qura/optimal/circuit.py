@@ -6,14 +6,14 @@ from functools import cache
 
 from qiskit.circuit import QuantumCircuit, QuantumRegister
 
-from ..circuits.blocks import PREFIX, Block
-from ..circuits.combs import Slot
-from ..circuits.isometries.emitting import as_diagonals, as_rotations
-from ..circuits.walk import Layout, Part, coin, merge, split
-from ..circuits.weyl import Register
-from ..theory.levels import qubits_for
-from ..theory.walks.diagrams import add_box
-from ..theory.walks.walk import Walk
+from ..combs.blocks import PREFIX, Block
+from ..combs.comb import Slot
+from ..combs.levels import qubits_for
+from ..combs.wires import Register
+from .diagrams import add_box
+from .isometries.emitting import as_diagonals, as_rotations
+from .steps import Layout, Stage, coin, merge, split
+from .walk import Walk
 
 
 def walk_circuit(walk: Walk, *, diagonals: bool) -> QuantumCircuit:
@@ -23,17 +23,17 @@ def walk_circuit(walk: Walk, *, diagonals: bool) -> QuantumCircuit:
     circuit = QuantumCircuit(state, inner, outer, name=PREFIX)
 
     @cache
-    def block(part: Part) -> Block:
-        body = (as_diagonals if diagonals else as_rotations)(part.layers, part.width)
-        return Block(f"{PREFIX}_walk_{part.name}", body, part.name)
+    def block(stage: Stage) -> Block:
+        body = (as_diagonals if diagonals else as_rotations)(stage.layers, stage.width)
+        return Block(f"{PREFIX}_walk_{stage.name}", body, stage.name)
 
-    def place(part: Part, qubits: Register) -> None:
-        if part.layers:
-            circuit.append(block(part), [*state, *qubits])
+    def place(stage: Stage, qubits: Register) -> None:
+        if stage.layers:
+            circuit.append(block(stage), [*state, *qubits])
 
-    def couple(part: Part, register: QuantumRegister) -> None:
+    def couple(stage: Stage, register: QuantumRegister) -> None:
         borrowed = (outer if register is inner else inner)[0]
-        place(part, [*register[: part.width - len(state) - 1], borrowed])
+        place(stage, [*register[: stage.width - len(state) - 1], borrowed])
 
     # The transpose's μ is a box short of λ, so its first and last steps run backwards.
     lam = mu = Layout.of([(0,) * walk.dimension])

@@ -12,13 +12,12 @@ from itertools import product
 
 from qiskit.circuit import QuantumCircuit, QuantumRegister
 
-from ..circuits.blocks import PREFIX, as_block
-from ..circuits.combs import Slot
-from ..circuits.isometries.layers import Layer
-from ..circuits.weyl import Register
-from ..theory.levels import Levels
-from . import stages
-from .wires import Wires, Wiring
+from ..combs.blocks import PREFIX, as_block
+from ..combs.comb import Slot
+from ..combs.levels import Levels
+from ..combs.wires import Register, Wires, Wiring
+from ..qura import stages
+from .isometries.layers import Layer
 
 NUM_ANCILLAS = 4
 

@@ -1,20 +1,19 @@
-"""The inverse and the transpose of a black box in the fewest queries possible."""
+"""The inverse of a black box in the fewest queries possible."""
 
 from __future__ import annotations
 
 from typing import ClassVar
 
-from qiskit.circuit import Instruction
-
 from ..boxes.intake import UnitaryLike, as_operand, dims_of
-from ..methods.walk import Optimum, within_budget
-from ..theory.levels import Dims, Levels
-from ..theory.walks.lattice import Task
-from .query_gate import QueryGate
-from .transforms import ConjugateGate
+from ..boxes.query_gate import QueryGate
+from ..combs.levels import Dims, Levels
+from .lattice import Task
+from .methods import Optimum, within_budget
 
 
-class _OptimalGate(QueryGate):
+class OptimalGate(QueryGate):
+    """The base of ``OptimalInverseGate`` and ``OptimalTransposeGate``."""
+
     _gate_name: ClassVar[str]
     _task: ClassVar[Task]
     _protocol: Optimum
@@ -36,38 +35,40 @@ class _OptimalGate(QueryGate):
 
     @property
     def process_fidelity(self) -> float:
-        """The fidelity with the exact result, for every U: 1, unless ``queries`` are too few."""
+        """The fidelity with the exact result, for every U. It is 1 unless ``queries`` is set."""
         return self._protocol.process_fidelity
 
 
-class OptimalInverseGate(_OptimalGate):
-    """The inverse of an unknown unitary on up to five levels, in the fewest queries possible.
+class OptimalInverseGate(OptimalGate):
+    """Apply the inverse U† of an unknown unitary in the fewest queries possible.
 
-    With its ancillas in zero, the gate applies det(U)^(d+1)·U† to the state and returns them to
-    zero, using d² + d − 1 calls. The state qubits come first, and receive every call. Beyond one
-    qubit it has many more CX than ``QURAGate``, so it is for counting queries and for simulators.
+    U may have dimension d = 2, 3, 4 or 5. The gate takes d² + d − 1 = 5, 11, 19 or 29 queries, and
+    applies
+
+        |ψ⟩|0…0⟩ → det(U)^(d+1)·U†|ψ⟩|0…0⟩.
+
+    U's qubits come first, in U's own order, and every query acts on them. The ancillas follow, and
+    must start in |0⟩. Beyond one qubit the circuit has many more CX gates than ``QURAGate``, so
+    use it on simulators, or where queries cost far more than gates.
 
     Args:
         unitary: U, as a gate (with or without a definition), circuit, operator or matrix.
         dims: The dimensions of U's qudits, as for ``QURAGate``.
-        clean_ancillas: If false, take 4, 10, 17 or 26 calls for d = 2 to 5, and leave the ancillas
-            in a state that depends on U and is not entangled with the result.
-        queries: Fewer calls than that, with ``clean_ancillas=False``. The result is then always an
-            approximation, entangled with the ancillas, and ``process_fidelity`` says how good.
+        clean_ancillas: Set it to false to take only 4, 10, 17 or 26 queries. The ancillas are then
+            left dirty: not in |0⟩, but not entangled with the result either.
+        queries: A smaller number of queries still, which needs ``clean_ancillas=False``. The
+            result is then an approximation that is entangled with the ancillas, and
+            ``process_fidelity`` says how good it is.
         label: A label for drawings.
+
+    Examples:
+        >>> from qiskit.circuit import Gate
+        >>> from qiskit_qura import OptimalInverseGate
+        >>> OptimalInverseGate(Gate("U", 2, [])).num_queries
+        19
+        >>> gate = OptimalInverseGate(Gate("U", 1, []), clean_ancillas=False, queries=3)
+        >>> round(gate.process_fidelity, 3)
+        0.933
     """
 
     _gate_name, _task = "qura_optimal", "inverse"
-
-
-class OptimalTransposeGate(_OptimalGate):
-    """The transpose of an unknown unitary on up to five levels, in the fewest queries possible.
-
-    For d = 2 to 5 it applies det(U)^k·Uᵀ with k·d + 1 = 5, 10, 13 or 16 calls, or with 4, 7, 9 or
-    11 if ``clean_ancillas`` is false. The arguments are as for ``OptimalInverseGate``.
-    """
-
-    _gate_name, _task = "qura_optimal_transpose", "transpose"
-
-    def _undoing_gate(self) -> Instruction:
-        return ConjugateGate(self.operands[0], dims=self._protocol.levels.dims)

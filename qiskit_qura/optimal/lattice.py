@@ -1,7 +1,8 @@
 """Where a walk can go, and what one query does to its amplitudes.
 
-A site is a pair of diagrams (λ, μ) one box apart. A coin sends a site's amplitude along the rows b,
-and the query then mixes the routes that share λ + b and μ. Those routes form a junction.
+A *site* is a pair of diagrams (λ, μ) that differ by one box. A *branch* is a site together with
+the row b in which λ is to grow. A coin divides a site's amplitude among its branches, and the
+query then mixes the branches that have the same λ + b and μ. Those branches form a *junction*.
 """
 
 from __future__ import annotations
@@ -20,23 +21,23 @@ from .diagrams import Diagram, add_box, differing_row, grown, size
 
 Task = Literal["inverse", "transpose"]
 Site = tuple[Diagram, Diagram]
-Route = tuple[Site, int]
+Branch = tuple[Site, int]
 """A site, and the row that U's own wires hold there."""
 
 
 @dataclass(frozen=True)
 class Junction:
-    """Routes that interfere.
+    """Branches that interfere.
 
     Attributes:
-        entries: The routes (λ, μ, b) that a coin feeds.
-        exits: The routes (λ + b, μ + c, c) on which the query leaves them. An ending has none.
+        entries: The branches (λ, μ, b) that a coin feeds.
+        exits: The branches (λ + b, μ + c, c) on which the query leaves them. An ending has none.
         squares: A·|A| exactly, where A takes the entries' amplitudes to the exits'. An ending has
             one row, which gives the amplitude of the right result.
     """
 
-    entries: tuple[Route, ...]
-    exits: tuple[Route, ...]
+    entries: tuple[Branch, ...]
+    exits: tuple[Branch, ...]
     squares: tuple[tuple[Fraction, ...], ...]
 
     @cached_property
@@ -46,7 +47,7 @@ class Junction:
         return np.asarray(np.copysign(np.sqrt(np.abs(squares)), squares))
 
 
-def start(task: Task, dimension: int) -> Route:
+def start(task: Task, dimension: int) -> Branch:
     """Return where the walk is before its first coin."""
     empty = (0,) * dimension
     row, boxes = (0, 1) if task == "inverse" else (dimension - 1, -1)
@@ -55,7 +56,7 @@ def start(task: Task, dimension: int) -> Route:
 
 def query_junctions(task: Task, sites: Iterable[Site]) -> list[Junction]:
     """Return the junctions of a query that is made from ``sites``."""
-    groups: dict[Site, list[Route]] = defaultdict(list)
+    groups: dict[Site, list[Branch]] = defaultdict(list)
     for lam, mu in sorted(sites):
         for b, new_lam in grown(lam):
             groups[new_lam, mu].append(((lam, mu), b))
@@ -63,7 +64,7 @@ def query_junctions(task: Task, sites: Iterable[Site]) -> list[Junction]:
 
 
 @lru_cache(maxsize=4096)
-def _junction(task: Task, new_lam: Diagram, mu: Diagram, entries: tuple[Route, ...]) -> Junction:
+def _junction(task: Task, new_lam: Diagram, mu: Diagram, entries: tuple[Branch, ...]) -> Junction:
     square = _inverse_square if task == "inverse" else _transpose_square
     exits = tuple(
         ((new_lam, new_mu), c)

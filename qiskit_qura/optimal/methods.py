@@ -5,29 +5,25 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.quantum_info import Pauli
 
-from ..builders import few_queries, stages
-from ..builders.loop import amplify
-from ..builders.walk import walk_circuit
-from ..builders.wires import Wiring
-from ..theory.angles import Round
-from ..theory.arguments import switch, whole_number
-from ..theory.levels import Levels
-from ..theory.protocol import brief
-from ..theory.walks.catalogue import (
-    LARGEST_DIMENSION,
-    MOST_QUBITS,
-    budgets,
-    fewest_queries,
-    load_walk,
-)
-from ..theory.walks.lattice import Task
-from ..theory.walks.walk import Walk
-from .amplification import Amplification
-from .base import Ending, Expectation, Matrix, Method, Style
+from ..combs.arguments import switch, whole_number
+from ..combs.levels import Levels
+from ..combs.method import Ending, Expectation, Matrix, Method, Style
+from ..combs.resources import brief
+from ..combs.wires import Wiring
+from ..qura import stages
+from ..qura.amplification import Amplification
+from ..qura.angles import Round
+from ..qura.loop import amplify
+from . import few_queries
+from .catalogue import LARGEST_DIMENSION, MOST_QUBITS, budgets, fewest_queries, load_walk
+from .circuit import walk_circuit
+from .lattice import Task
+from .walk import Walk
 
 
 @dataclass(frozen=True)
@@ -45,20 +41,20 @@ class Optimum(Method):
         """The process fidelity, if the queries are too few to be exact."""
 
     @property
+    def is_exact(self) -> bool:
+        """Whether there are queries enough."""
+        fewest = fewest_queries(self.task, self.levels.dimension, clean=self.clean_ancillas)
+        return self.queries == fewest
+
+    @property
     def process_fidelity(self) -> float:
         """The fidelity with U† or Uᵀ, which is the same for every U."""
-        fewest = fewest_queries(self.task, self.dimension, clean=self.clean_ancillas)
-        return 1.0 if self.queries == fewest else self._approximate_fidelity
+        return 1.0 if self.is_exact else self._approximate_fidelity
 
     @property
     def state_levels(self) -> Levels:
         """The levels of U's wires."""
         return self.levels
-
-    @property
-    def num_queries(self) -> int:
-        """The number of slots."""
-        return self.queries
 
     @property
     def ending(self) -> Ending:
@@ -78,12 +74,10 @@ class Walking(Optimum):
     @property
     def walk(self) -> Walk:
         """The amplitudes that fix the coins."""
-        return load_walk(self.task, self.dimension, self.queries, clean=self.clean_ancillas)
+        return load_walk(self.task, self.levels.dimension, self.queries, clean=self.clean_ancillas)
 
-    @property
-    def num_ancillas(self) -> int:
-        """The registers IN and OUT."""
-        return sum(self.walk.widths)
+    def _counts(self) -> dict[str, Any]:
+        return {"num_queries": self.queries, "num_ancillas": sum(self.walk.widths)}
 
     @property
     def _approximate_fidelity(self) -> float:
@@ -97,10 +91,9 @@ class Walking(Optimum):
 class QubitOptimum(Optimum):
     """At one qubit QURA's own parts reach the optimum, in fewer gates than a walk."""
 
-    @property
-    def num_ancillas(self) -> int:
-        """QURA's index and flag, or two indices."""
-        return few_queries.NUM_ANCILLAS if self.queries in (1, 3) else self._qura.num_ancillas
+    def _counts(self) -> dict[str, Any]:
+        ancillas = few_queries.NUM_ANCILLAS if self.queries in (1, 3) else self._qura.num_ancillas
+        return {"num_queries": self.queries, "num_ancillas": ancillas}
 
     @property
     def _qura(self) -> Amplification:

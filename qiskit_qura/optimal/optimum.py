@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import cache
 from typing import get_args
 
-from ..arguments import whole_number
-from ..levels import Dims, Levels
+from ..combs.arguments import whole_number
+from ..combs.levels import Dims, Levels
 from .catalogue import LARGEST_DIMENSION, fewest_queries
 from .certificate import UNIT, places
 from .lattice import Task
@@ -20,20 +20,33 @@ _MOST_LEVELS = 32
 def optimal_fidelity(
     queries: int, num_qubits: int | None = None, *, dims: Dims | None = None, task: Task = "inverse"
 ) -> float:
-    """Return the best process fidelity that any circuit can reach with ``queries`` calls of U.
+    """Return the best process fidelity with U† or Uᵀ that a given number of queries can reach.
 
-    The optimum is over all circuits with any ancillas, on average over U and for the worst U
-    alike. It is the value of a semidefinite program, solved to 1e-6 or better. That takes
-    about a second up to d = 4, and up to a minute beyond.
+    Use it to see how far an approximate inverse is from the best possible one. For U of dimension
+    d and a channel with Kraus operators Kᵢ, the process fidelity with U† is Σᵢ |Tr(U·Kᵢ)|² / d².
+    The optimum is over all circuits with any number of ancillas. It is the same on average over
+    Haar-random U as for the worst U.
+
+    The value comes from a semidefinite program, solved to 1e-6 or better. That takes about a
+    second up to d = 4, and up to a minute beyond.
 
     Args:
-        queries: The number of forward calls.
-        num_qubits: The width of U.
+        queries: The number of forward queries of U.
+        num_qubits: The number of qubits of U.
         dims: The dimensions of U's qudits, in place of ``num_qubits``.
-        task: "inverse" or "transpose".
+        task: "inverse" for U†, or "transpose" for Uᵀ.
+
+    Returns:
+        The fidelity, which is 1 if that many queries can be exact.
 
     Raises:
-        ValueError: If d exceeds 5 and the program would take too long.
+        ValueError: If the program would take too long: d exceeds 32, or d exceeds 5 and there are
+            more than 20 queries.
+
+    Examples:
+        >>> from qiskit_qura import optimal_fidelity
+        >>> [round(optimal_fidelity(queries, 1), 3) for queries in range(5)]
+        [0.25, 0.5, 0.75, 0.933, 1.0]
     """
     queries = whole_number(queries, "queries", least=0)
     if task not in get_args(Task):

@@ -1,7 +1,8 @@
 """The semidefinite program whose value is the best process fidelity.
 
 Each junction has a positive matrix, which is x·xᵀ for a walk with amplitudes x on its entries, and
-probability is conserved at each site. The dual has one number for each site, its potential.
+probability is conserved at each *place*, which is a site at one step. The dual program has one
+number for each place, its *potential*, which bounds the fidelity that can be reached from there.
 """
 
 from __future__ import annotations
@@ -27,11 +28,11 @@ UNRESOLVED = 1e-7
 
 @dataclass(frozen=True)
 class Block:
-    """A junction of the program.
+    """One diagonal block of the program's matrix, which belongs to one junction.
 
     Attributes:
         step: The number of queries before it.
-        junction: Its routes.
+        junction: Its branches.
         basis: Columns that span the amplitudes it may have.
     """
 
@@ -40,7 +41,7 @@ class Block:
     basis: Array
 
     def flows(self) -> Iterator[tuple[Place, int, Array]]:
-        """Yield each route's place, 1 if it leaves that place or −1, and its row of amplitudes."""
+        """Yield each branch's place, 1 if it leaves that place or −1, and its row of amplitudes."""
         for (site, _), row in zip(self.junction.entries, self.basis, strict=True):
             yield (self.step, site), 1, row
         arrivals = self.junction.matrix @ self.basis

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..theory.levels import qubits_for
-from ..theory.walks.diagrams import Diagram, Pattern, add_box, clebsch_gordan, patterns, size
-from ..theory.walks.walk import Array, Walk
+from ..combs.levels import qubits_for
+from .diagrams import Diagram, Pattern, add_box, clebsch_gordan, patterns, size
 from .isometries.cosine_sine import Piece, decompose
 from .isometries.layers import Layer
 from .isometries.synthesis import synthesize
+from .walk import Array, Walk
 
 Boxes = set[tuple[Diagram, int]]
 """Diagrams, each with a row that gains a box."""
@@ -27,7 +27,7 @@ class Layout:
 
     Attributes:
         starts: Each diagram, and the index of its first vector.
-        grain: How many low bits say nothing about the diagram.
+        grain: Each diagram starts at a multiple of 2^grain, so higher bits tell them apart.
         width: How many bits are used.
     """
 
@@ -58,19 +58,19 @@ class Layout:
         return {index >> self.grain for index in self.indices(diagram).values()}
 
 
-class Part(NamedTuple):
+class Stage(NamedTuple):
     """Split, merge or a coin, as layers on ``width`` qubits of which C's come first."""
 
     name: str
     layers: tuple[Layer, ...]
     width: int
 
-    def inverse(self) -> Part:
-        """Return the part that undoes this one."""
+    def inverse(self) -> Stage:
+        """Return the stage that undoes this one."""
         return self._replace(layers=tuple(layer.inverse() for layer in reversed(self.layers)))
 
 
-def split(small: Layout, large: Layout, boxes: Boxes) -> Part:
+def split(small: Layout, large: Layout, boxes: Boxes) -> Stage:
     """Return |λ, j⟩|b⟩ → √(d_λ/d_λ′)·Σ C[j, q; j′]·|λ′, j′⟩|q⟩, where λ′ = λ + b."""
     entries = [
         (after | level, before | row, math.sqrt(ratio) * coefficient)
@@ -79,7 +79,7 @@ def split(small: Layout, large: Layout, boxes: Boxes) -> Part:
     return _isometry(entries, small, large, "split")
 
 
-def merge(small: Layout, large: Layout, boxes: Boxes) -> Part:
+def merge(small: Layout, large: Layout, boxes: Boxes) -> Stage:
     """Return |μ, m⟩|q⟩ → Σ C[m, q; m′]·|μ + c, m′⟩|c⟩, for states that lie within ``boxes``."""
     entries = [
         (before | level, after | row, coefficient)
@@ -88,18 +88,18 @@ def merge(small: Layout, large: Layout, boxes: Boxes) -> Part:
     return _isometry(entries, small, large, "merge").inverse()
 
 
-def coin(walk: Walk, step: int, inner: Layout, outer: Layout) -> Part:
+def coin(walk: Walk, step: int, inner: Layout, outer: Layout) -> Stage:
     """Return a coin on C, the bits of IN above its grain, and those of OUT."""
     shift, inner_bits = qubits_for(walk.dimension), inner.width - inner.grain
     pieces = []
     for (lam, mu), (y, x) in sorted(walk.coin(step).items()):
         rows = np.flatnonzero(np.abs(y) + np.abs(x))
-        rotation = _frame(x[rows]) @ _frame(y[rows]).T
+        rotation = _basis_from(x[rows]) @ _basis_from(y[rows]).T
         for low, high in product(inner.names(lam), outer.names(mu)):
             indices = ((high << inner_bits | low) << shift | rows).tolist()
             pieces.append(Piece(indices, indices, rotation))
     layers = tuple(layer for layer in decompose(pieces, shift) if layer.terms)
-    return Part("coin", layers, shift + inner_bits + outer.width - outer.grain)
+    return Stage("coin", layers, shift + inner_bits + outer.width - outer.grain)
 
 
 def _couplings(
@@ -117,15 +117,15 @@ def _couplings(
 
 def _isometry(
     entries: list[tuple[int, int, float]], small: Layout, large: Layout, name: str
-) -> Part:
+) -> Stage:
     """Return an isometry on C, a register and a borrowed qubit."""
     width = qubits_for(len(small.starts[0][0])) + max(small.width, large.width)
-    return Part(name, synthesize(tuple(entries), width), width + 1)
+    return Stage(name, synthesize(tuple(entries), width), width + 1)
 
 
-def _frame(vector: Array) -> Array:
+def _basis_from(vector: Array) -> Array:
     """Return an orthogonal matrix that starts with ``vector``'s direction, a rotation if it can."""
-    frame, triangle = np.linalg.qr(vector[:, None], mode="complete")
-    frame[:, 0] *= np.sign(triangle[0, 0])
-    frame[:, 1:2] *= np.sign(np.linalg.det(frame))
-    return np.asarray(frame)
+    basis, triangle = np.linalg.qr(vector[:, None], mode="complete")
+    basis[:, 0] *= np.sign(triangle[0, 0])
+    basis[:, 1:2] *= np.sign(np.linalg.det(basis))
+    return np.asarray(basis)

@@ -10,11 +10,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..levels import qubits_for
+from ..combs.levels import qubits_for
 from .diagrams import Diagram, size
-from .lattice import Junction, Route, Site, Task, endings, query_junctions, start
+from .lattice import Branch, Junction, Site, Task, endings, query_junctions, start
 
-Amplitudes = dict[Route, float]
+Amplitudes = dict[Branch, float]
 Array = NDArray[np.float64]
 
 NEGLIGIBLE = 1e-13
@@ -37,7 +37,7 @@ class Walk:
 
     @property
     def num_queries(self) -> int:
-        """The number of calls of U."""
+        """The number of queries of U."""
         return len(self.departures) - 1
 
     @cached_property
@@ -47,9 +47,9 @@ class Walk:
         for leaving in self.departures[:-1]:
             arrivals.append(
                 {
-                    route: float(amplitude)
+                    branch: float(amplitude)
                     for junction in query_junctions(self.task, _sites(leaving))
-                    for route, amplitude in zip(
+                    for branch, amplitude in zip(
                         junction.exits, _outflow(junction, leaving), strict=True
                     )
                     if abs(amplitude) > NEGLIGIBLE
@@ -106,7 +106,9 @@ def _sites(amplitudes: Amplitudes) -> set[Site]:
 
 
 def _outflow(junction: Junction, amplitudes: Amplitudes) -> Array:
-    return np.asarray(junction.matrix @ [amplitudes.get(route, 0.0) for route in junction.entries])
+    return np.asarray(
+        junction.matrix @ [amplitudes.get(branch, 0.0) for branch in junction.entries]
+    )
 
 
 def _width(contents: Iterable[set[Diagram]]) -> int:

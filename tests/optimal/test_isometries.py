@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from reference import matrix_of
 from scipy.stats import ortho_group
 
-from qiskit_qura.circuits.isometries import synthesis
-from qiskit_qura.circuits.isometries.emitting import as_diagonals, as_rotations
-from qiskit_qura.circuits.isometries.layers import Layer
-from qiskit_qura.circuits.isometries.synthesis import synthesize
+from qiskit_qura.optimal.isometries import synthesis
+from qiskit_qura.optimal.isometries.emitting import as_diagonals, as_rotations
+from qiskit_qura.optimal.isometries.layers import Layer
+from qiskit_qura.optimal.isometries.synthesis import synthesize
 
 seeds = st.integers(0, 10**6)
 

@@ -30,8 +30,8 @@ from qiskit_qura import (
     resources,
     verify,
 )
-from qiskit_qura.methods.walk import Optimum, optimal_method
-from qiskit_qura.theory.levels import Levels
+from qiskit_qura.combs.levels import Levels
+from qiskit_qura.optimal.methods import Optimum, optimal_method
 
 INVERSE, TRANSPOSE = OptimalInverseGate, OptimalTransposeGate
 slow = pytest.mark.slow

@@ -11,14 +11,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import haar
+from search_walks.search import Search
 
-from qiskit_qura.theory.walks import catalogue
-from qiskit_qura.theory.walks.catalogue import certificate_path, fewest_queries, load_walk
-from qiskit_qura.theory.walks.certificate import UNIT, proved_bound
-from qiskit_qura.theory.walks.diagrams import clebsch_gordan, grown, patterns, size
-from qiskit_qura.theory.walks.optimum import find_certificate, optimal_fidelity
-from qiskit_qura.theory.walks.program import junctions
-from qiskit_qura.theory.walks.search import Search
+from qiskit_qura.optimal import catalogue
+from qiskit_qura.optimal.catalogue import certificate_path, fewest_queries, load_walk
+from qiskit_qura.optimal.certificate import UNIT, proved_bound
+from qiskit_qura.optimal.diagrams import clebsch_gordan, grown, patterns, size
+from qiskit_qura.optimal.optimum import find_certificate, optimal_fidelity
+from qiskit_qura.optimal.program import junctions
 
 TASKS = ["inverse", "transpose"]
 diagrams = st.lists(st.integers(-1, 1), min_size=2, max_size=4).map(
@@ -179,7 +179,7 @@ def test_damaged_coins_raise(monkeypatch):
 
 def test_the_solver_is_loaded_only_when_needed():
     program = (
-        "import sys; from qiskit_qura.theory.walks import catalogue as c, optimum as o;"
+        "import sys; from qiskit_qura.optimal import catalogue as c, optimum as o;"
         "c.load_walk('inverse', 3, 10); o.optimal_fidelity(17, 2);"
         "assert 'clarabel' not in sys.modules"
     )

@@ -11,8 +11,8 @@ from qiskit.quantum_info import Statevector, random_statevector, random_unitary
 
 from qiskit_qura import QURAGate
 from qiskit_qura.boxes.filling import fill
-from qiskit_qura.circuits.combs import Comb
-from qiskit_qura.circuits.two_qubit_designs import Pieces, assemble
+from qiskit_qura.combs.comb import Comb
+from qiskit_qura.qura.designs.two_qubits import Pieces, assemble
 
 # For each piece, the shortest circuit (its rounds, and whether it is clean) that brings it in.
 EXACT = {"clean": (None, True), "reduced": (None, False)}

@@ -11,7 +11,7 @@ from network import Network, Tableau
 from stages import FLAG, INDEX, REGISTERS, Gauge, nearby, shuffle, to_decoder
 from walks import FREE, Patch, Walk
 
-from qiskit_qura.theory.angles import Reflection
+from qiskit_qura.qura.angles import Reflection
 
 # For each heat: how many stay in it, how often each is regrown, and the width of the beam.
 HEATS = ((400, 0, 30), (40, 10, 50), (15, 30, 70), (6, 60, 100), (2, 100, 200))

@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit
 from stages import CATALYST, FLAG, INDEX, STATE, Gauge
 from walks import Patch, Walk
 
-from qiskit_qura.theory.angles import Reflection, Round, exact_schedule, step_angle
+from qiskit_qura.qura.angles import Reflection, Round, exact_schedule, step_angle
 
 CHEAP = Reflection(1.3, step_angle(4))  # Angles at which no rotation happens to vanish.
 FULL = Reflection(1.3, 0.1)

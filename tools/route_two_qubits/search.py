@@ -1,9 +1,9 @@
-"""Search for one of the designs in ``qiskit_qura/circuits/designs/``.
+"""Search for one of the designs in ``qiskit_qura/qura/designs/``.
 
 Needs Numba as well as the package's own dependencies::
 
     pip install numba
-    python benchmarks/route_two_qubits/search.py heavy_hex exact design.json
+    python tools/route_two_qubits/search.py heavy_hex exact design.json
 
 A circuit is treated as a walk through frames of Paulis (``frames.py``), so its Cliffords, its swaps
 and the order of its commuting gates are all chosen at once.
@@ -28,8 +28,8 @@ from designs import write
 from halves import best_half
 from pieces import CHEAP, Assembly
 
-from qiskit_qura.circuits.two_qubit_designs import LATTICES
-from qiskit_qura.theory.angles import Reflection
+from qiskit_qura.qura.angles import Reflection
+from qiskit_qura.qura.designs.two_qubits import LATTICES
 
 
 def lattice_graph(name: str) -> rustworkx.PyGraph:

@@ -16,12 +16,12 @@ from frames import WIDTH
 from network import QUERY
 from qiskit import QuantumCircuit
 
-from qiskit_qura.circuits.catalyst import prepare_catalyst, unspread
-from qiskit_qura.circuits.reflections import fill_index
-from qiskit_qura.circuits.rotations import mark_zero
-from qiskit_qura.circuits.weyl import reduced_ending
-from qiskit_qura.theory.angles import Reflection
-from qiskit_qura.theory.levels import Levels
+from qiskit_qura.combs.levels import Levels
+from qiskit_qura.qura.angles import Reflection
+from qiskit_qura.qura.catalyst import prepare_catalyst, unspread
+from qiskit_qura.qura.reflections import controlled_f
+from qiskit_qura.qura.rotations import mark_zero
+from qiskit_qura.qura.weyl import reduced_ending
 
 LEVELS = Levels((2, 2))
 STATE, J, K, FLAG, CATALYST = [0, 1], [2, 3], [4, 5], 6, [[7, 8], [9, 10]]
@@ -61,7 +61,7 @@ def to_decoder(gauge: Gauge, reflection: Reflection) -> QuantumCircuit:
     with _in_basis(circuit, gauge.mark):
         mark_zero(circuit, reflection.flag, INDEX, FLAG, [])
     with _in_basis(circuit, gauge.fill):
-        fill_index(circuit, LEVELS, reflection, INDEX, FLAG)
+        controlled_f(circuit, LEVELS, reflection, INDEX, FLAG)
     with _in_basis(circuit, gauge.mark):
         circuit.x(INDEX[:2])
         _controlled_phase(circuit, math.pi / 2, *INDEX[:2])
@@ -135,7 +135,7 @@ def _leave_decoder(gauge: Gauge, reflection: Reflection) -> QuantumCircuit:
     circuit.cx(J, STATE)
     circuit.cz(K, STATE)
     with _in_basis(circuit, gauge.fill):
-        fill_index(circuit, LEVELS, reflection, INDEX, FLAG)
+        controlled_f(circuit, LEVELS, reflection, INDEX, FLAG)
     with _in_basis(circuit, gauge.mark):
         mark_zero(circuit, reflection.flag, INDEX, FLAG, [])
     return circuit

@@ -1,7 +1,7 @@
 """Circuits for ``search.py``: editing them, the paper's, and fixing their angles."""
 
+import json
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -180,38 +180,27 @@ def fix_angles(circuit: Circuit, clean: bool, rng: np.random.Generator) -> tuple
     return _refine(circuit.nodes, angles, free, samples, 1e-30)
 
 
-def _format_angle(value: float, period: int = 2) -> str:
-    """Write an angle in units of π, in closed form if it has a simple one."""
-    value -= period * round(value / period)
-    magic = np.arccos(3**-0.5) / np.pi
-    for offset, name in ((0, ""), (magic, " + _MAGIC"), (-magic, " - _MAGIC")):
-        twelfths = round(12 * (value - offset))
-        if abs(value - offset - twelfths / 12) < 5e-15:
-            text = (
-                f"{twelfths / 12:g}"
-                if twelfths % 3 == 0
-                else str(Fraction(twelfths, 12)).replace("/", " / ")
-            )
-            return (text + name).removeprefix("0 + ").replace("0 - ", "-")
+def _format_angle(value: float) -> str:
+    """Write an angle, exactly if it is a simple one."""
+    for offset in np.array([0, 1, -1]) * np.arccos(3**-0.5):
+        simple = offset + round(12 * (value - offset) / np.pi) * np.pi / 12
+        if abs(value - simple) < 1.5e-14:
+            return repr(float(simple))
     return repr(float(value))
 
 
 def format_design(circuit: Circuit, angles: Array) -> str:
-    """Return the segments and the phase as source for ``one_qubit_designs.py``."""
-    slots, rows = find_slots(circuit.nodes, False), iter(angles[:-1].reshape(-1, 3) / np.pi)
-    lines = ["segments=(", "    ("]
+    """Return an entry of ``one_qubit.json``."""
+    slots, rows = find_slots(circuit.nodes, False), iter(angles[:-1].reshape(-1, 3))
+    lines, pairs = [], set()
     for i, layer in enumerate(slots):
-        steps = []
-        for wire in np.flatnonzero(layer):
-            theta, phi, lam = next(rows)
-            values = f"{_format_angle(theta, 4)}, {_format_angle(phi)}, {_format_angle(lam)}"
-            if values != "0, 0, 0":
-                steps.append(f"_u({wire}, {values}),")
-        if i < len(circuit.nodes) and not circuit.is_query[i]:
-            steps.append(f"_cz({min(circuit.nodes[i])}, {max(circuit.nodes[i])}),")
-        row = " ".join(steps)
-        lines += [f"        {text}" for text in ([row] if 0 < len(row) <= 84 else steps)]
-        if i < len(circuit.nodes) and circuit.is_query[i]:
-            lines += ["    ),", "    ("]
-    phase = _format_angle(angles[-1] / np.pi)
-    return "\n".join([*lines, "    ),", "),", f"global_phase=pi * ({phase}),"])
+        steps = [f"u {' '.join(map(_format_angle, next(rows)))} {w}" for w in np.flatnonzero(layer)]
+        is_last = i == len(circuit.nodes)
+        if not is_last and not circuit.is_query[i]:
+            pairs.add(pair := f"cz {min(circuit.nodes[i])} {max(circuit.nodes[i])}")
+            steps.append(pair)
+        lines += ["; ".join(steps)] if steps else []
+        if not is_last and circuit.is_query[i]:
+            lines.append("query 0")
+    design = {"on_tree": len(pairs) == 3, "phase": float(angles[-1]), "gates": lines}
+    return json.dumps(design, indent=1)

@@ -1,9 +1,9 @@
-"""Search for the circuits in ``qiskit_qura/circuits/one_qubit_designs.py``.
+"""Search for the circuits in ``qiskit_qura/qura/designs/one_qubit.json``.
 
 Needs Numba as well as the package's own dependencies::
 
     pip install numba
-    OMP_NUM_THREADS=1 python benchmarks/search_one_qubit/search.py --seed 0 --moves 1500
+    OMP_NUM_THREADS=1 python tools/search_one_qubit/search.py --seed 0 --moves 1500
 
 Random starts rarely converge, so the search walks from one exact circuit to another, rewriting a
 few gates at a time. It starts from the paper's circuit and grows the result in three stages:

@@ -6,8 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from .program import UNRESOLVED, Array, Block, Place, Solution
-from .walk import NEGLIGIBLE, Amplitudes
+from qiskit_qura.optimal.program import UNRESOLVED, Array, Block, Place, Solution
+from qiskit_qura.optimal.walk import NEGLIGIBLE, Amplitudes
 
 
 def polish(solution: Solution, rng: np.random.Generator, noise: float) -> tuple[Amplitudes, ...]:

@@ -1,4 +1,6 @@
-"""Write the files in ``data``: ``python -m qiskit_qura.theory.walks.regenerate inverse 4``.
+"""Write the files in ``qiskit_qura/optimal/data/``.
+
+    python -m tools.search_walks.regenerate inverse 4
 
 The solver's last digits vary between machines, and the search with them. A gate's width is part of
 the public API, so keep a new file only if the tests still pass.
@@ -13,14 +15,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from ..levels import qubits_for
-from . import catalogue
-from .catalogue import LARGEST_DIMENSION, MOST_LOSS, MOST_QUBITS, fewest_queries
-from .lattice import Task
-from .optimum import find_certificate, optimal_fidelity
-from .program import UNRESOLVED
+from qiskit_qura.combs.levels import qubits_for
+from qiskit_qura.optimal import catalogue
+from qiskit_qura.optimal.catalogue import LARGEST_DIMENSION, MOST_LOSS, MOST_QUBITS, fewest_queries
+from qiskit_qura.optimal.lattice import Task
+from qiskit_qura.optimal.optimum import find_certificate, optimal_fidelity
+from qiskit_qura.optimal.program import UNRESOLVED
+from qiskit_qura.optimal.walk import Walk
+
 from .search import Search
-from .walk import Walk
 
 _LARGEST_CERTIFIED = 4
 

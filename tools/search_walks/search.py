@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .diagrams import Diagram, num_columns, size
-from .lattice import Task
+from qiskit_qura.optimal.diagrams import Diagram, num_columns, size
+from qiskit_qura.optimal.lattice import Task
+from qiskit_qura.optimal.program import UNRESOLVED, Place, Solution, confine, junctions, solve
+from qiskit_qura.optimal.walk import TOLERANCE, Walk
+
 from .polish import polish
-from .program import UNRESOLVED, Place, Solution, confine, junctions, solve
-from .walk import TOLERANCE, Walk
 
 _STARTS = 6
 

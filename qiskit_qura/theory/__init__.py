@@ -1,1 +1,0 @@
-"""Angles, rounds and counts. Nothing here builds a circuit."""
