@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
-from ..builders.lockstep import lockstep
-from ..theory.levels import Levels
-from .base import Ending, Expectation, Matrix, Method, Style
+from ..combs.levels import Levels
+from ..combs.method import Ending, Expectation, Matrix, Method, Style
+from .lockstep import lockstep
 
 
 @dataclass(frozen=True)
@@ -25,20 +26,9 @@ class Embedded(Method):
         """The qubits of U."""
         return Levels((2,) * self.num_wires)
 
-    @property
-    def dimension(self) -> int:
-        """That of the active wires."""
-        return self.inverse.dimension
-
-    @property
-    def num_ancillas(self) -> int:
-        """Those of the inverse."""
-        return self.inverse.num_ancillas
-
-    @property
-    def num_queries(self) -> int:
-        """Those of the inverse."""
-        return self.inverse.num_queries
+    def _counts(self) -> dict[str, Any]:
+        shared = ("dimension", "num_queries", "num_ancillas")
+        return {name: getattr(self.inverse.resources, name) for name in shared}
 
     @property
     def ending(self) -> Ending:

@@ -1,30 +1,38 @@
-"""The inverse of a product of commuting factors, at the cost of the dearest."""
+"""The inverse of a product of commuting factors, for about the queries of the dearest.
+
+One query of U applies every factor. So the factors' inverses can run side by side, in *lockstep*,
+if all take the same number of queries. A *lane* is one factor's inverse, with the padding that
+brings it to that number. As in ``padding.py``, *calls* are the queries plus one, for the U that is
+being undone.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Any
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import QuantumCircuit, QuantumRegister
 
-from ..builders.lockstep import lockstep
-from ..builders.padding import Padding
-from ..circuits.combs import Comb
+from ..combs.blocks import PREFIX, as_block
+from ..combs.comb import Comb, Slot
+from ..combs.levels import Levels
+from ..combs.method import Method, Style
+from ..combs.resources import Excess
 from ..paulis.clifford import CliffordGates
-from ..theory.levels import Levels
-from ..theory.protocol import Excess
-from .base import Expectation, Matrix, Method, Style
+from .padding import Padding
 
 
 @dataclass(frozen=True)
 class Lane:
-    """A way to invert one factor in step with others. Its calls count the one that is undone.
+    """One factor's inverse, and how to pad it to keep step with the others.
 
     Attributes:
         route: The name of the route.
         method: The inverse, with clean ancillas and every query on the factor's own wires.
         padding: How it uses up further calls.
-        num_frames: The number of equal shares of the calls, the first of which holds the inverse.
+        num_frames: The number of equally long frames, the first of which holds the inverse.
     """
 
     route: str
@@ -39,7 +47,7 @@ class Lane:
 
     @property
     def period(self) -> int:
-        """A power of two. The lane can take any multiple of it, from ``fewest_calls`` on."""
+        """The lane can take any multiple of this number of calls, from ``fewest_calls`` on."""
         return self.num_frames * self.padding.period
 
     @cached_property
@@ -53,14 +61,14 @@ class Lane:
 
     def comb(self, calls: int, style: Style) -> Comb:
         """Return the inverse, padded to so many calls."""
-        inverse, frame = self.method.comb(style), calls // self.num_frames
-        spare = [frame - self.method.num_queries - 1] + [frame] * (self.num_frames - 1)
-        return Comb(self.padding.pad(inverse, spare)) if any(spare) else inverse
+        inverse, per_frame = self.method.comb(style), calls // self.num_frames
+        spare = [per_frame - self.method.num_queries - 1] + [per_frame] * (self.num_frames - 1)
+        return Comb(self.padding.pad(inverse, spare, style)) if any(spare) else inverse
 
 
 @dataclass(frozen=True)
 class Lockstep(Method):
-    """Lanes that share every call.
+    """Lanes that run side by side, so that each query serves them all.
 
     Attributes:
         num_wires: The width of U.
@@ -79,25 +87,13 @@ class Lockstep(Method):
         """The qubits of U."""
         return Levels((2,) * self.num_wires)
 
-    @property
-    def dimension(self) -> int:
-        """The dimension of the largest factor."""
-        return max(lane.method.dimension for _, lane in self.lanes)
-
-    @property
-    def num_ancillas(self) -> int:
-        """Those of all the lanes."""
-        return sum(lane.num_ancillas for _, lane in self.lanes)
-
-    @property
-    def num_queries(self) -> int:
-        """The number of forward calls."""
-        return self.calls - 1
-
-    @property
-    def num_rounds(self) -> int:
-        """The most amplifiers in any lane."""
-        return max(lane.method.num_rounds for _, lane in self.lanes)
+    def _counts(self) -> dict[str, Any]:
+        return {
+            "dimension": max(lane.method.resources.dimension for _, lane in self.lanes),
+            "num_queries": self.calls - 1,
+            "num_ancillas": sum(lane.num_ancillas for _, lane in self.lanes),
+            "rounds": max(lane.method.resources.rounds for _, lane in self.lanes),
+        }
 
     @property
     def excess(self) -> Excess | None:
@@ -110,6 +106,50 @@ class Lockstep(Method):
         combs = [(wires, comb_of(lane)) for wires, lane in self.lanes]
         return lockstep(self.num_wires, combs, self.basis)
 
-    def expectation(self, matrix: Matrix) -> Expectation:
-        """Return U†."""
-        return Expectation(matrix.conj().T)
+
+def lockstep(
+    num_wires: int, lanes: Sequence[tuple[Sequence[int], Comb]], basis: CliffordGates
+) -> QuantumCircuit:
+    """Return one comb that runs all the ``lanes``, each on ancillas of its own.
+
+    Args:
+        num_wires: The width of U.
+        lanes: Some of U's wires, and a comb with every slot on them. All have equally many
+            slots, and a wire that two share sees only Paulis.
+        basis: The Clifford after which the factors are on those wires.
+    """
+    own = QuantumRegister(num_wires, "state")
+    ancillas = QuantumRegister(sum(c.circuit.num_qubits - len(w) for w, c in lanes), "ancilla")
+    circuit = QuantumCircuit(*filter(len, (own, ancillas)), name=PREFIX)
+    free = iter(ancillas)
+    places = [
+        [own[wire] for wire in wires] + [next(free) for _ in comb.circuit.qubits[len(wires) :]]
+        for wires, comb in lanes
+    ]
+
+    clifford = QuantumCircuit(own)
+    for name, wires in basis:
+        getattr(clifford, name)(*wires)
+    enter = [as_block(clifford, "logical", "C")] if basis else []
+    leave = [as_block(clifford.inverse(), "logical_dg", "C†")] if basis else []
+
+    teeth_of = cache(_teeth)
+    rows = zip(*(teeth_of(comb, len(wires)) for wires, comb in lanes), strict=True)
+    for number, teeth in enumerate(rows):
+        if number:
+            circuit.append(Slot(num_wires), own)
+        for block in enter:
+            circuit.append(block)
+        for tooth, qubits in zip(teeth, places, strict=True):
+            circuit.compose(tooth, qubits, inplace=True, copy=False)
+        for block in leave:
+            circuit.append(block)
+    return circuit
+
+
+def _teeth(comb: Comb, num_wires: int) -> list[QuantumCircuit]:
+    """Return the comb's teeth, which are the fixed circuits around its slots."""
+    teeth, slots = comb.teeth()
+    own = tuple(comb.circuit.qubits[:num_wires])
+    assert all(slot.qubits == own for slot in slots), "a lane queries its own wires"
+    return teeth

@@ -1,8 +1,9 @@
-"""Ways for an inverse to use up calls of U that it does not need.
+"""Ways for an inverse to use up queries that it does not need, without changing its result.
 
-Calls are counted together with the one that is undone, so an inverse of q queries has q + 1.
-They come in frames of equal length, the first of which begins with the inverse. The select qubits
-may be flipped between frames, so the calls within each must come to the identity.
+*Calls* are the queries plus one, for the U that is being undone. They are divided into equally
+long *frames*, the first of which begins with the inverse. As with the toggling frames of dynamical
+decoupling, Paulis may flip U's select qubits between frames, so the calls within each frame must
+come to the identity by themselves. Unless some terms act on select qubits alone, there is one.
 """
 
 from __future__ import annotations
@@ -14,11 +15,12 @@ from dataclasses import dataclass
 from qiskit.circuit import QuantumCircuit, QuantumRegister
 from qiskit.quantum_info import Pauli
 
-from ..circuits.antisymmetric import antisymmetrize
-from ..circuits.blocks import as_block
-from ..circuits.combs import Comb, Slot
-from ..circuits.weyl import Register
-from . import stages
+from ..combs.blocks import as_block
+from ..combs.comb import Comb, Slot
+from ..combs.method import Style
+from ..combs.wires import Register
+from ..qura import stages
+from ..qura.antisymmetric import antisymmetrize
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Padding(ABC):
 
     Attributes:
         num_wires: The width of U.
-        period: A power of two that divides the calls of the inverse.
+        period: A number that divides the calls of the inverse.
     """
 
     num_wires: int
@@ -39,7 +41,7 @@ class Padding(ABC):
         return 0
 
     @abstractmethod
-    def pad(self, inverse: Comb, spare: Sequence[int]) -> QuantumCircuit:
+    def pad(self, inverse: Comb, spare: Sequence[int], style: Style) -> QuantumCircuit:
         """Return the inverse with so many ``spare`` slots in each frame, all on U's own wires."""
 
     def _call(self, circuit: QuantumCircuit, times: int = 1) -> None:
@@ -50,7 +52,7 @@ class Padding(ABC):
 class Repetition(Padding):
     """U followed by its inverse, again and again."""
 
-    def pad(self, inverse: Comb, spare: Sequence[int]) -> QuantumCircuit:
+    def pad(self, inverse: Comb, spare: Sequence[int], style: Style) -> QuantumCircuit:
         """Return the inverse with so many ``spare`` slots in each frame."""
         circuit = inverse.circuit.copy()
         for _ in range(sum(spare) // self.period):
@@ -60,9 +62,9 @@ class Repetition(Padding):
 
 
 class Stretch(Padding):
-    """An echo that stays equally long at each element of its group, and so makes the frames."""
+    """The echo that makes the frames: it makes equally many calls at each element of its group."""
 
-    def pad(self, inverse: Comb, spare: Sequence[int]) -> QuantumCircuit:
+    def pad(self, inverse: Comb, spare: Sequence[int], style: Style) -> QuantumCircuit:
         """Return the echo with so many ``spare`` slots, spread evenly."""
         stay = sum(spare) // self.period + 1
         circuit = QuantumCircuit(self.num_wires)
@@ -88,7 +90,7 @@ class _Invariant(Padding):
         """The registers."""
         return self.period * self.num_targets
 
-    def pad(self, inverse: Comb, spare: Sequence[int]) -> QuantumCircuit:
+    def pad(self, inverse: Comb, spare: Sequence[int], style: Style) -> QuantumCircuit:
         """Return the inverse with so many ``spare`` slots in each frame."""
         circuit = inverse.circuit.copy()
         if (missing := self.num_wires + self.num_ancillas - circuit.num_qubits) > 0:
@@ -97,7 +99,7 @@ class _Invariant(Padding):
         state = circuit.qubits[:width]
         registers = [ancillas[i * width : (i + 1) * width] for i in range(self.period)]
         preparation = QuantumCircuit(circuit.qubits)
-        self._prepare(preparation, registers)
+        self._prepare(preparation, registers, style)
 
         circuit.append(as_block(preparation, "invariant"))
         circuit.swap(state, registers[0])
@@ -108,7 +110,9 @@ class _Invariant(Padding):
         return circuit
 
     @abstractmethod
-    def _prepare(self, circuit: QuantumCircuit, registers: Sequence[Register]) -> None: ...
+    def _prepare(
+        self, circuit: QuantumCircuit, registers: Sequence[Register], style: Style
+    ) -> None: ...
 
     @abstractmethod
     def _call_each(
@@ -120,8 +124,10 @@ class _Invariant(Padding):
 class Singlet(_Invariant):
     """The antisymmetric state of d registers, on which d calls are the determinant, 1."""
 
-    def _prepare(self, circuit: QuantumCircuit, registers: Sequence[Register]) -> None:
-        antisymmetrize(circuit, range(self.period), registers)
+    def _prepare(
+        self, circuit: QuantumCircuit, registers: Sequence[Register], style: Style
+    ) -> None:
+        antisymmetrize(circuit, range(self.period), registers, style.few_rotations)
 
     def _call_each(
         self, circuit: QuantumCircuit, state: Register, others: Sequence[Register], times: int
@@ -142,7 +148,9 @@ class BellPairs(_Invariant):
 
     pauli: str
 
-    def _prepare(self, circuit: QuantumCircuit, registers: Sequence[Register]) -> None:
+    def _prepare(
+        self, circuit: QuantumCircuit, registers: Sequence[Register], style: Style
+    ) -> None:
         circuit.h(registers[0])
         circuit.cx(*registers)
 

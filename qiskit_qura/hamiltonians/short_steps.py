@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.quantum_info import Pauli, SparsePauliOp
 
-from ..builders.short_steps import short_steps
-from ..builders.wires import Wires, Wiring
+from ..combs.blocks import as_block
+from ..combs.levels import Levels
+from ..combs.method import Expectation, Matrix, Method, Style
+from ..combs.resources import Excess
+from ..combs.wires import Wires, Wiring
 from ..paulis import Support
+from ..paulis.encoding import encode_paulis
+from ..paulis.gf2 import bits
 from ..paulis.product_formula import ErrorConstants, Order, ProductFormula
-from ..theory.levels import Levels
-from ..theory.protocol import Excess
-from .base import Expectation, Matrix, Method, Style
+from ..qura.stages import append_pauli
+from .exponentials import commute
 
 _NEGLIGIBLE_ANGLE = 1e-8
+# A short, symmetric Trotter step adds terms of up to about this multiple of its angle cubed.
+_THIRD_ORDER, _LONGEST_ANGLE = 4, 0.1
 
 
 @dataclass(frozen=True)
@@ -40,15 +47,13 @@ class ShortSteps(Method):
         """The qubits of a step."""
         return Levels((2,) * self.support.num_qubits)
 
-    @property
-    def num_ancillas(self) -> int:
-        """None."""
-        return 0
+    def _counts(self) -> dict[str, Any]:
+        return {"num_queries": self.steps * ((1 << len(self.paulis)) - 1)}
 
     @property
-    def num_queries(self) -> int:
-        """For each step, one for each element of the group but the identity."""
-        return self.steps * ((1 << len(self.paulis)) - 1)
+    def is_exact(self) -> bool:
+        """Whether one Pauli anticommutes with every term, or the terms commute."""
+        return len(self.paulis) < 2 or commute(self.support.terms)
 
     @property
     def excess(self) -> Excess | None:
@@ -65,16 +70,30 @@ class ShortSteps(Method):
         return min(2.0, pairs * angle**3 + self.steps % 2 * constants[0].single * angle**2)
 
     def _circuit(self, style: Style) -> QuantumCircuit:
+        """Pairs of steps that mirror one another take the orders in turn. An odd step is last."""
         cover, _, orders = _formula(self.support, self.paulis)
-        return short_steps(Wires(Wiring(self.state_levels)), cover, orders, self.steps)
+        wires = Wires(Wiring(self.state_levels))
+        circuit = wires.circuit()
+        if not cover:
+            return circuit
+        pairs = [as_block(_visit(wires, cover, o + o[::-1]), "steps", "2 steps") for o in orders]
+        for pair in range(self.steps // 2):
+            circuit.append(pairs[pair % len(pairs)])
+        if self.steps % 2:
+            circuit.append(as_block(_visit(wires, cover, orders[0]), "steps", "1 step"))
+        return circuit
 
     def expectation(self, matrix: Matrix) -> Expectation:
-        """Return the inverse of all the steps, and allow the bound if U has only these terms."""
-        generator = _generator(matrix)
+        """Return the inverse of all the steps, and allow the bound if U keeps to these terms."""
+        generator = generator_of(matrix)
+        sizes = dict(zip(encode_paulis(generator.paulis), abs(generator.coeffs), strict=True))
+        angle = max((sizes.get(term, 0.0) for term in self.support.terms), default=0.0)
+        stray = [size for term, size in sizes.items() if term and term not in self.support.terms]
         error = 0.0
-        if Support.parse(generator).terms <= self.support.terms:
-            is_term = (generator.paulis.x | generator.paulis.z).any(axis=1)
-            error = self.error_bound(abs(generator.coeffs[is_term]).max(initial=0))
+        tolerated = _THIRD_ORDER * min(angle, _LONGEST_ANGLE) ** 3
+        if not self.is_exact and max(stray, default=0) <= tolerated:
+            # Stray terms move each query, and each step that is undone, by at most their sum.
+            error = self.error_bound(angle) + (self.num_queries + self.steps) * sum(stray)
         # An error ε leaves every eigenvalue a real part of at least 1 − ε²/2.
         allowance = 1 - max(0, 1 - error**2 / 2) ** 2
         return Expectation(np.linalg.matrix_power(matrix.conj().T, self.steps), allowance=allowance)
@@ -99,7 +118,7 @@ def _error_constants(support: Support, labels: tuple[str, ...]) -> list[ErrorCon
     return [errors.error_constants(order) for order in orders]
 
 
-def _generator(step: Matrix) -> SparsePauliOp:
+def generator_of(step: Matrix) -> SparsePauliOp:
     """Return Hτ, taking the step to be short enough that its phases leave a wide gap."""
     from scipy.linalg import schur
 
@@ -110,3 +129,17 @@ def _generator(step: Matrix) -> SparsePauliOp:
     phases[phases < ordered[gaps.argmax()]] += 2 * np.pi
     generator = -(basis * phases) @ basis.conj().T
     return SparsePauliOp.from_operator(generator, atol=_NEGLIGIBLE_ANGLE, rtol=_NEGLIGIBLE_ANGLE)
+
+
+def _visit(wires: Wires, cover: Sequence[Pauli], elements: Order) -> QuantumCircuit:
+    """Apply g·U·g for each of the group's ``elements``, with one Pauli layer between queries."""
+    circuit = wires.circuit()
+    identity = frame = Pauli("I" * len(wires.own))
+    for element in elements:
+        previous, frame = frame, identity
+        for bit in bits(element):
+            frame = frame.dot(cover[bit])
+        append_pauli(circuit, frame.dot(previous.adjoint()))
+        wires.query(circuit)
+    append_pauli(circuit, frame.adjoint())
+    return circuit

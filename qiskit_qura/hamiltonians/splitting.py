@@ -1,28 +1,36 @@
-"""The choice of a route for each part of a support, such that together they take fewest calls."""
+"""The choice of a route for each part of a support, such that together they take fewest queries.
+
+A *subsystem* is a set of qubits that no term joins to the others. Each is inverted whole, or is
+cut into factors after a change of basis. Each factor then takes a *lane*: an inverse, padded to
+the number of calls that all have in common. See ``lockstep.py``.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
-from ..builders.conjugators import ByPauli
-from ..builders.padding import BellPairs, Repetition, Singlet, Stretch
-from ..builders.wires import Wiring
+from ..combs.levels import Levels
+from ..combs.method import Method
+from ..combs.resources import MAX_QUERIES
+from ..combs.routes import Route
+from ..combs.wires import Wiring
+from ..optimal.methods import optimal_method
 from ..paulis import Support
 from ..paulis.clifford import CliffordGates
 from ..paulis.encoding import sparse_label
 from ..paulis.factors import Factor, factorize, whole
-from ..paulis.parts import islands
-from ..theory.levels import Levels
-from ..theory.routes import Route
-from .amplification import Amplification
-from .base import Method
-from .conjugation import RealInversion
-from .echo import Echo
+from ..paulis.hadamard import is_hadamard_order
+from ..paulis.parts import subsystems
+from ..qura.amplification import Amplification
+from ..qura.conjugation import RealInversion
+from ..qura.conjugators import ByPauli
+from .echo import Echo, HadamardEcho
 from .lockstep import Lane, Lockstep
-from .walk import optimal_method
+from .padding import BellPairs, Repetition, Singlet, Stretch
 
 _TERMS_SHOWN = 8
 
@@ -35,7 +43,7 @@ class Split(NamedTuple):
 
 
 class _Choice(NamedTuple):
-    """A basis for an island, and a lane for each factor with the wires that it needs."""
+    """A basis for a subsystem, and a lane for each factor with the wires that it needs."""
 
     basis: CliffordGates
     lanes: list[tuple[Factor, Lane]]
@@ -47,16 +55,19 @@ class _Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class _Cut:
-    """A basis for an island, and the lanes that each of its factors could take, best first."""
+    """A basis for a subsystem, and the lanes that each of its factors could take, best first."""
 
     basis: CliffordGates
     options: list[tuple[Factor, list[Lane]]]
 
-    def choose(self, calls: int) -> _Choice | None:
+    def choose(self, calls: int, hadamard: bool) -> _Choice | None:
         """Return the lanes with the fewest ancillas that take so many calls, if there are any."""
         chosen = []
         for factor, lanes in self.options:
-            if not (fitting := [lane for lane in lanes if lane.fits(calls)]):
+            fitting = [lane for lane in lanes if lane.fits(calls)]
+            if hadamard and factor.hadamard and not fitting:
+                fitting = list(islice(_hadamard_lanes(factor, calls), 1))
+            if not fitting:
                 return None
             chosen.append((factor, min(fitting, key=lambda lane: lane.num_ancillas)))
         return _Choice(self.basis, chosen)
@@ -64,24 +75,45 @@ class _Cut:
 
 @lru_cache(maxsize=32)
 def split(support: Support, optimal: bool) -> Split:
-    """Return the lockstep with the fewest queries, for a support with at least one term."""
-    places = _islands(support)
-    cuts = {island: _cuts(island, optimal) for island in {island for _, island in places}}
-    calls = next(
-        calls
-        for calls in _totals([cut for ways in cuts.values() for cut in ways])
-        if all(any(cut.choose(calls) for cut in ways) for ways in cuts.values())
-    )
+    """Return the lockstep with the fewest queries in which every echo runs over a group.
 
-    @cache
-    def best(island: Support) -> _Choice:
-        choices = filter(None, (cut.choose(calls) for cut in cuts[island]))
-        return min(choices, key=lambda choice: choice.num_ancillas)
+    The support must have at least one term.
+    """
+    totals = _totals([cut for ways in _all_cuts(support, optimal).values() for cut in ways])
+    return next(_splits(support, optimal, totals, hadamard=False))
 
+
+@lru_cache(maxsize=32)
+def shortened_split(support: Support, optimal: bool) -> Split:
+    """Return ``split``, or one of the same width in which Hadamard matrices save queries."""
+    by_groups = split(support, optimal)
+    calls, width = by_groups.method.calls, by_groups.method.num_ancillas
+    # A matrix only saves the calls that round the total up to a whole number of echoes.
+    echoes = (lane for _, lane in by_groups.method.lanes if isinstance(lane.method, Echo))
+    period = max((lane.period for lane in echoes), default=0)
+    shorter = _splits(support, optimal, range(calls - period + 4, calls, 4), hadamard=True)
+    return next((found for found in shorter if found.method.num_ancillas == width), by_groups)
+
+
+def _splits(
+    support: Support, optimal: bool, totals: Iterable[int], *, hadamard: bool
+) -> Iterator[Split]:
+    """Yield a lockstep for each of the ``totals`` of calls that every subsystem can take."""
+    for calls in totals:
+        best = {}
+        for subsystem, cuts in _all_cuts(support, optimal).items():
+            if not (choices := list(filter(None, (cut.choose(calls, hadamard) for cut in cuts)))):
+                break
+            best[subsystem] = min(choices, key=lambda choice: choice.num_ancillas)
+        else:
+            yield _assemble(support, calls, best)
+
+
+def _assemble(support: Support, calls: int, choices: Mapping[Support, _Choice]) -> Split:
     basis: list[tuple[str, tuple[int, ...]]] = []
     lanes, parts = [], []
-    for qubits, island in places:
-        choice = best(island)
+    for qubits, subsystem in _subsystems(support):
+        choice = choices[subsystem]
         basis += [(name, tuple(qubits[wire] for wire in wires)) for name, wires in choice.basis]
         for factor, lane in choice.lanes:
             wires = factor.wires[: lane.method.num_state_qubits]
@@ -90,15 +122,22 @@ def split(support: Support, optimal: bool) -> Split:
     return Split(Lockstep(support.num_qubits, calls, tuple(lanes), tuple(basis)), tuple(parts))
 
 
-_islands = lru_cache(maxsize=1)(islands)
+_subsystems = lru_cache(maxsize=1)(subsystems)
 _factorize = lru_cache(maxsize=1024)(factorize)
 
 
-def _cuts(island: Support, optimal: bool) -> list[_Cut]:
-    """Return the island uncut, which needs no Clifford and so wins a tie, and then cut."""
+@lru_cache(maxsize=2)
+def _all_cuts(support: Support, optimal: bool) -> dict[Support, list[_Cut]]:
+    """Return the cuts of each distinct subsystem."""
+    distinct = {subsystem for _, subsystem in _subsystems(support)}
+    return {subsystem: _cuts(subsystem, optimal) for subsystem in distinct}
+
+
+def _cuts(subsystem: Support, optimal: bool) -> list[_Cut]:
+    """Return the subsystem uncut, which needs no Clifford and so wins a tie, and then cut."""
     return [
         _Cut(basis, [(factor, list(_lanes(factor, optimal))) for factor in factors])
-        for basis, factors in (((), [whole(island)]), _factorize(island))
+        for basis, factors in (((), [whole(subsystem)]), _factorize(subsystem))
     ]
 
 
@@ -136,11 +175,20 @@ def _lanes(factor: Factor, optimal: bool) -> Iterator[Lane]:
         yield Lane("optimal", walk, singlet, frames)
 
 
+def _hadamard_lanes(factor: Factor, calls: int) -> Iterator[Lane]:
+    """Yield the echoes by Hadamard matrices that take so many calls, the shortest first."""
+    width, frames = len(factor.wires), factor.num_frames
+    for order in range(len(factor.hadamard) + 1, min(calls // frames, MAX_QUERIES) + 1):
+        if calls % (order * frames) == 0 and is_hadamard_order(order):
+            echo = HadamardEcho(Wiring(Levels((2,) * width)), factor.hadamard, order)
+            yield Lane("commuting", echo, Repetition(width, order), frames)
+
+
 def _describe(factor: Factor, qubits: Sequence[int]) -> str:
     terms = sorted(factor.terms)
     text = ", ".join(sparse_label(term, qubits) for term in terms[:_TERMS_SHOWN])
     if len(terms) > _TERMS_SHOWN:
         text += f" and {len(terms) - _TERMS_SHOWN:,} more"
     if factor.num_frames > 1:
-        text += f", in the first of {factor.num_frames} equal shares of the calls"
-    return f"{text}, flipped from one share to the next" if factor.flips_select else text
+        text += f", inverted in the first 1/{factor.num_frames} of the sequence"
+    return f"{text}, cancelled by flipping the select qubits" if factor.flips_select else text

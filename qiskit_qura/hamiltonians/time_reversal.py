@@ -1,33 +1,58 @@
-"""An approximate inverse of an evolution that can be called for a short time."""
+"""An approximate inverse of an evolution that can be run for a short time."""
 
 from __future__ import annotations
 
 import math
 from numbers import Real
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit
 
 from ..boxes.black_box import check_support_has_qubits
+from ..boxes.instructions import free_parameters
 from ..boxes.intake import UnitaryLike, as_operand, dims_of
-from ..boxes.wrapper import check_unrolled
-from ..methods.short_steps import ShortSteps
+from ..boxes.query_gate import QueryGate
+from ..combs.arguments import whole_number
 from ..paulis import Support, SupportLike, pauli_cover
-from ..theory.arguments import whole_number
-from .query_gate import QueryGate
+from .promises import check_short_step, check_support
+from .short_steps import ShortSteps
 
 
 class TimeReversalGate(QueryGate):
-    """Approximately the inverse of ``steps`` calls of a short evolution, without ancillas.
+    """Approximately undo many short steps of an evolution, at any width and without ancillas.
+
+    Use it when you can run exp(−iHτ) for a short time τ, and know the Pauli terms of H but not
+    their coefficients. To reverse a time t, pass the step for τ = t / ``steps``: the gate undoes
+    ``steps`` such steps, and never divides the time itself.
 
     Take L Paulis such that each term of H anticommutes with one. Then −H is the sum of g·H·g over
-    their group without the identity, so 2^L − 1 calls between Paulis undo one step to first
-    order. Every other step runs them backwards, which makes the error over a fixed time fall as
-    1/``steps``². Nothing heralds that error; ``error_bound`` bounds it. The gate is exact if the
-    terms commute, or if one Pauli anticommutes with them all.
+    their group without the identity, so 2^L − 1 queries between Paulis undo one step to first
+    order. The error over a fixed time falls as 1/steps². No measurement reveals that error,
+    but ``error_bound`` bounds it. The gate is exact if the terms commute, or if one Pauli
+    anticommutes with them all.
+
+    The transpiler can round a short step's weak terms to nothing. This gate prevents that in its
+    own queries, or warns. For the same care going forwards, use ``BlackBox(step).power(steps)``.
 
     Args:
-        step: exp(−iHτ) for a short time τ, as a gate, circuit, operator or matrix.
+        step: exp(−iHτ), as a gate, circuit, operator or matrix. Give a ``PauliEvolutionGate``
+            ``synthesis=SuzukiTrotter(order=2)``, since its default adds terms to H. A
+            ``PromiseWarning`` says if the step is seen to be long or to leave the support.
         support: The Pauli terms of H, as for ``inverse_gate``. They need not commute.
-        steps: The number of calls of ``step`` to undo. An even number wastes none of the order.
+        steps: The number of steps to undo. Use an even number: errors cancel in pairs.
         label: A label for drawings.
+
+    Examples:
+        >>> from qiskit.circuit.library import PauliEvolutionGate
+        >>> from qiskit.quantum_info import SparsePauliOp
+        >>> from qiskit.synthesis import SuzukiTrotter
+        >>> from qiskit_qura import TimeReversalGate
+        >>> h = SparsePauliOp(["XXI", "YYI", "ZZI", "IXX", "IYY", "IZZ"])
+        >>> time, steps = 1.0, 20
+        >>> step = PauliEvolutionGate(h, time / steps, synthesis=SuzukiTrotter(order=2))
+        >>> gate = TimeReversalGate(step, h, steps=steps)
+        >>> gate.num_queries, gate.num_ancillas
+        (60, 0)
     """
 
     _protocol: ShortSteps
@@ -41,16 +66,25 @@ class TimeReversalGate(QueryGate):
         count = whole_number(steps, "steps", least=1)
         paulis = tuple(pauli.to_label() for pauli in pauli_cover(terms))
         super().__init__("qura_time_reversal", ShortSteps(terms, paulis, count), [operand], label)
+        self._check_promises()
+
+    def _check_promises(self) -> None:
+        check = check_support if self._protocol.is_exact else check_short_step
+        check(self.operands[0], self._protocol.support)
+
+    def circuit(self, *args: Any, **options: Any) -> QuantumCircuit:
+        """Return a new circuit. A time that was a free parameter can be checked only now."""
+        if free_parameters(*self._templates) and not self._protocol.is_exact:
+            check_short_step(self.operands[0], self._protocol.support, only_length=True)
+        return super().circuit(*args, **options)
 
     @property
     def steps(self) -> int:
-        """The number of calls that the gate undoes."""
+        """The number of steps that the gate undoes."""
         return self._protocol.steps
 
     @property
     def _num_undone(self) -> int:
-        self._protocol.check_buildable()  # The inverse is built step by step too.
-        check_unrolled(self.steps)  # Steps that are only a phase take no queries to limit them.
         return self.steps
 
     def error_bound(self, max_coefficient: float, step_time: float) -> float:

@@ -9,6 +9,7 @@ whatever has the most colours ruled out.
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from heapq import heappop, heappush
+from itertools import count
 from typing import NamedTuple
 
 from .gf2 import bits, transpose
@@ -105,7 +106,7 @@ def find_colouring(
     Args:
         rows: The vectors that must not get the colour zero.
         num_bits: The most bits that a colour may have.
-        allies: For each row, a bitset of the rows whose colour it had better share.
+        allies: For each row, a bitset of the rows that should get its colour, if they can.
 
     Returns:
         The colour of each vector in a basis of the rows' span, or ``None`` if there is no
@@ -130,3 +131,26 @@ def find_colouring(
         steps.append(_Step(vector, colour, state.rows_sharing_pivot(vector), bits_used, untried))
         state.toggle(steps[-1])
     return {step.vector: step.colour for step in steps}
+
+
+def find_graph_colouring(rows: Sequence[int]) -> dict[int, int] | None:
+    """Colour non-zero rows greedily, such that each row's colour has one or two ones.
+
+    For the edges of a graph this gives each vertex the colour zero or a single bit, so that c
+    colours take c − 1 bits. Other rows can be coloured if they are a graph in another basis.
+
+    Returns:
+        The colour of each vector in a basis of the rows' span, or ``None`` if none was found.
+    """
+    state, colours = _PartialColouring(rows, allies=()), {}
+    while (vector := state.most_constrained()) is not None:
+        known = list(state.forbidden[vector])
+        # In another basis, the colours of a vertex's neighbours all come with the same offset.
+        offsets = (0, known[0], *(known[0] ^ 1 << bit for bit in bits(known[0] ^ known[-1])))
+        offset = next((o for o in offsets if all((k ^ o).bit_count() < 2 for k in known)), None)
+        if offset is None:
+            return None
+        choices = (offset ^ (1 << number >> 1) for number in count())
+        colours[vector] = next(c for c in choices if c not in state.forbidden[vector])
+        state.toggle(_Step(vector, colours[vector], state.rows_sharing_pivot(vector), 0, []))
+    return colours

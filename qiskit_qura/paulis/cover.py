@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from qiskit.quantum_info import Pauli
 
-from .colouring import find_colouring
+from .colouring import find_colouring, find_graph_colouring
 from .encoding import anticommuting_rows, pauli_from_check
 from .gf2 import Span, connected_groups, parity, solve, transpose
 from .support import Support
@@ -35,9 +35,29 @@ def commuting_cover(support: Support) -> tuple[Pauli, ...] | None:
     return pauli_cover(support)
 
 
-def cover_colours(terms: Sequence[int]) -> list[int]:
-    """Return each term's colour: bit k says if it anticommutes with Pauli k of their cover."""
-    checks = _checks(set(terms))
+def hadamard_cover(support: Support) -> tuple[Pauli, ...] | None:
+    """Find few Paulis such that each term anticommutes with exactly one or two of them.
+
+    Give each Pauli a column of a Hadamard matrix, other than the first, and let each row stand
+    for the product of the Paulis whose entry is −1. A column is −1 in half of the rows, and so is
+    the product of two. So each term anticommutes with half of these products g, and −H is the sum
+    of g H g over all but the first.
+
+    For ZZ terms on a graph, each Pauli is X on the qubits of one colour, and one colour needs
+    none. The search is greedy, and returns ``None`` if it fails.
+    """
+    checks = _hadamard_checks(support.terms)
+    return (
+        None if checks is None else tuple(pauli_from_check(c, support.num_qubits) for c in checks)
+    )
+
+
+def cover_colours(terms: Sequence[int], *, hadamard: bool = False) -> list[int]:
+    """Return each term's colour: bit k says if it anticommutes with Pauli k of their cover.
+
+    With ``hadamard`` that is their ``hadamard_cover``, and the colours are zero if there is none.
+    """
+    checks = (_hadamard_checks if hadamard else _checks)(set(terms)) or ()
     return [sum(parity(term & check) << k for k, check in enumerate(checks)) for term in terms]
 
 
@@ -45,12 +65,10 @@ def _checks(terms: Iterable[int]) -> list[int]:
     """Return few vectors such that each term has an odd overlap with at least one."""
     ordered = sorted(terms)
     columns = transpose(ordered)
-    variables = _independent_columns(columns)
-    rows = [term & variables for term in ordered]
-    groups = [sorted(rows[index] for index in group) for group in connected_groups(rows)]
+    rows, groups = _components(ordered, columns)
     colours: dict[int, int] = {}
     size = 0
-    for group in sorted(groups, key=lambda group: (-len(group), group[0])):
+    for group in groups:
         colouring = _colour(group, free_bits=size)
         colours |= colouring
         size = max(size, max(colouring.values()).bit_length())
@@ -58,7 +76,31 @@ def _checks(terms: Iterable[int]) -> list[int]:
     if size > 1 and any(neighbours):
         # Terms of one colour are reversed together, so their commutators cause no error.
         colours = find_colouring(rows, size, allies=neighbours) or colours
-        size = max(colours.values()).bit_length()
+    return _checks_for(colours)
+
+
+def _hadamard_checks(terms: Iterable[int]) -> list[int] | None:
+    """Return few vectors such that each term has an odd overlap with one or two."""
+    ordered = sorted(terms)
+    colours: dict[int, int] = {}
+    for group in _components(ordered, transpose(ordered))[1]:
+        # Terms that are no graph may still do with two bits.
+        if (colouring := find_graph_colouring(group) or find_colouring(group, 2)) is None:
+            return None
+        colours |= colouring
+    return _checks_for(colours)
+
+
+def _components(terms: Sequence[int], columns: dict[int, int]) -> tuple[list[int], list[list[int]]]:
+    """Return the terms on independent columns, and those in connected groups, largest first."""
+    variables = _independent_columns(columns)
+    rows = [term & variables for term in terms]
+    groups = [sorted(rows[index] for index in group) for group in connected_groups(rows)]
+    return rows, sorted(groups, key=lambda group: (-len(group), group[0]))
+
+
+def _checks_for(colours: dict[int, int]) -> list[int]:
+    size = max(colours.values(), default=0).bit_length()
     return [check_for_bit(colours.items(), bit) for bit in range(size)]
 
 

@@ -14,13 +14,16 @@ from operator import or_, xor
 from typing import NamedTuple
 
 from .clifford import CliffordGates, decode
-from .cover import commuting_cover, cover_colours
+from .cover import commuting_cover, cover_colours, hadamard_cover
 from .encoding import count_y, decode_label, exchange, qubits_of, restrict
 from .gf2 import Span, dual_basis, parity, solve
 from .logical import LogicalQubit
 from .parts import Cluster, centre_of, clusters
 from .support import Support
 from .symmetries import anticommuting_pauli, anticonjugating_pauli, conjugating_pauli
+
+# The group of two Paulis has four elements, and four divides the order of any Hadamard matrix.
+_ALWAYS_FITS = 2
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,11 @@ class Factor:
         cover: The Paulis of that echo.
         conjugating: A Pauli with P H P = H*, if there is one.
         anticonjugating: A Pauli with P H P = −H*, if there is one.
-        num_frames: How many equal shares of the calls each see the select qubits flipped in
-            another way. Within a share, the factor's calls must come to the identity.
-        flips_select: Whether this is the echo that moves from one of those frames to the next.
+        num_frames: The number of frames. A frame is a run of queries during which the select
+            qubits are flipped in one way, like a toggling frame in dynamical decoupling. Frames
+            are equally long, and within each the factor's queries must come to the identity.
+        flips_select: Whether this is the echo that moves from one frame to the next.
+        hadamard: The Paulis of an echo by a Hadamard matrix, where one could be of use.
     """
 
     terms: tuple[int, ...]
@@ -47,6 +52,7 @@ class Factor:
     anticonjugating: str | None
     num_frames: int = 1
     flips_select: bool = False
+    hadamard: tuple[str, ...] = ()
 
 
 class _Encoded(NamedTuple):
@@ -59,9 +65,11 @@ class _Encoded(NamedTuple):
     anticonjugating: int | None = None
     num_frames: int = 1
     flips_select: bool = False
+    hadamard: tuple[int, ...] = ()
 
     def paulis(self) -> list[int]:
-        return [*self.cover, *filter(None, (self.conjugating, self.anticonjugating))]
+        symmetries = filter(None, (self.conjugating, self.anticonjugating))
+        return [*self.cover, *self.hadamard, *symmetries]
 
 
 def whole(support: Support) -> Factor:
@@ -74,8 +82,16 @@ def whole(support: Support) -> Factor:
         for pauli in (conjugating_pauli(support), anticonjugating_pauli(support))
     )
     wires = tuple(range(support.num_qubits))
-    num_targets = 0 if labels else len(wires)
-    return Factor(tuple(support.terms), wires, num_targets, labels, conjugating, anticonjugating)
+    hadamard = hadamard_cover(support) if len(cover) > _ALWAYS_FITS else None
+    return Factor(
+        tuple(support.terms),
+        wires,
+        0 if labels else len(wires),
+        labels,
+        conjugating,
+        anticonjugating,
+        hadamard=tuple(pauli.to_label() for pauli in hadamard or ()),
+    )
 
 
 def factorize(support: Support) -> tuple[CliffordGates, list[Factor]]:
@@ -149,14 +165,18 @@ def _factors(cluster: Cluster, flips: _Flips) -> Iterator[_Encoded]:
     if cluster.phases:
         yield _Encoded(cluster.phases, cover=frames, flips_select=True)
     if cluster.commuting:
-        colours = _colours(cluster.commuting, centre_of(cluster.parts))
-        cover = flips.cover(colours, kept=(term for part in cluster.parts for term in part.terms))
-        yield _Encoded(cluster.commuting, cover=cover, num_frames=num_frames)
+        centre, kept = centre_of(cluster.parts), [t for part in cluster.parts for t in part.terms]
+        cover = flips.cover(_colours(cluster.commuting, centre), kept)
+        hadamard: tuple[int, ...] = ()
+        if len(cover) > _ALWAYS_FITS:
+            hadamard = flips.cover(_colours(cluster.commuting, centre, hadamard=True), kept)
+        yield _Encoded(cluster.commuting, cover=cover, num_frames=num_frames, hadamard=hadamard)
 
 
-def _colours(terms: tuple[int, ...], fixed: Span) -> dict[int, int]:
+def _colours(terms: tuple[int, ...], fixed: Span, *, hadamard: bool = False) -> dict[int, int]:
     """Colour the terms, leaving the products in ``fixed`` without colour."""
-    return dict(zip(terms, cover_colours([fixed.residue(term) for term in terms]), strict=True))
+    colours = cover_colours([fixed.residue(term) for term in terms], hadamard=hadamard)
+    return dict(zip(terms, colours, strict=True))
 
 
 def _on_wires(factor: _Encoded, targets: list[int], images: Mapping[int, int]) -> Factor:
@@ -176,4 +196,5 @@ def _on_wires(factor: _Encoded, targets: list[int], images: Mapping[int, int]) -
         None if factor.anticonjugating is None else label(factor.anticonjugating),
         factor.num_frames,
         factor.flips_select,
+        tuple(map(label, factor.hadamard)),
     )

@@ -1,4 +1,9 @@
-"""Cut a support into parts that commute, so that U is a product of one factor for each."""
+"""Cut a support into parts that commute, so that U is a product of one factor for each.
+
+Terms on separate qubits fall into *subsystems*. Within one, a *part* is a set of terms that is
+connected by anticommutation. A product of a part's terms that commutes with all of them is
+*central*, and acts like Z on a select qubit. Parts with common select qubits form a *cluster*.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +41,7 @@ class Cluster:
         )
 
 
-def islands(support: Support) -> list[tuple[tuple[int, ...], Support]]:
+def subsystems(support: Support) -> list[tuple[tuple[int, ...], Support]]:
     """Return the smallest sets of qubits that no term joins, each with its terms on them alone."""
     terms = sorted(support.terms)
     found = []
@@ -45,7 +50,7 @@ def islands(support: Support) -> list[tuple[tuple[int, ...], Support]]:
         places = {qubit: place for place, qubit in enumerate(qubits)}
         local = frozenset(restrict(terms[index], places) for index in group)
         found.append((qubits, Support(len(qubits), local)))
-    return sorted(found, key=lambda island: island[0])
+    return sorted(found, key=lambda subsystem: subsystem[0])
 
 
 def clusters(support: Support) -> list[Cluster]:

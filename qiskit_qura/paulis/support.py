@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from numbers import Integral
+from numbers import Integral, Number
 from operator import or_
 from reprlib import repr as short_repr
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+from qiskit.circuit import ParameterExpression
 from qiskit.quantum_info import Pauli, PauliList, SparseObservable, SparsePauliOp
 
 from .encoding import decode_label, encode_label, encode_paulis, qubits_of
-
-_LABEL = re.compile(r"[+-]?1?[ij]?(?P<letters>[IXYZ]+)")
+from .notations import product
+from .reading import read_terms
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,19 +36,33 @@ class Support:
         """Read a support, dropping coefficients, sign prefixes, repeats and identity terms.
 
         Args:
-            terms: A label such as ``"IXZ"`` (qubit 0 is rightmost), a ``Pauli``, an iterable of
-                either, a ``PauliList``, a ``SparsePauliOp``, a ``SparseObservable`` without
-                projectors, or a ``Support``. A term counts even if its coefficient is zero.
-            num_qubits: The width that the terms must have. Required if ``terms`` is empty.
+            terms: Text, or a ``Pauli``, ``PauliList``, ``SparsePauliOp``, ``SparseObservable``
+                without projectors, or ``Support``. Text has labels with qubit 0 rightmost
+                (``"ZZ, XI"``) or factors that name their qubit (``"Z0 Z1, X1"``), and may be what
+                Qiskit, OpenFermion, PennyLane or Cirq prints for an operator. A list may hold
+                such terms, ``Pauli`` objects, or the tuples of ``to_list()`` and
+                ``to_sparse_list()``. A term counts even if its coefficient is zero.
+            num_qubits: The width that the terms must have. Required if ``terms`` is empty. Without
+                it, factors that name their qubit end at the highest one.
 
         Returns:
             The support.
 
         Raises:
             TypeError: If an argument, or one of the terms, has the wrong type.
-            ValueError: If a term is not a Pauli, or the width is unknown, mixed or unexpected.
+            ValueError: If a term is not a Pauli, the text can be read in two ways, or the width
+                is unknown, mixed or unexpected.
+
+        Examples:
+            >>> from qiskit_qura.paulis import Support
+            >>> Support.parse("ZZ, IX").labels
+            ('IX', 'ZZ')
+            >>> Support.parse("1.5 [] + 0.5 [Z0 Z1] - 0.2 [X0]", num_qubits=3).labels
+            ('IIX', 'IZZ')
         """
-        groups = list(_read(terms))
+        if isinstance(num_qubits, bool) or not isinstance(num_qubits, Integral | None):
+            raise TypeError(f"num_qubits must be an integer or None, not {num_qubits!r}.")
+        groups = list(_read(terms, num_qubits))
         width = _common_width({width for width, _ in groups}, num_qubits)
         return cls(width, frozenset(term for _, group in groups for term in group if term))
 
@@ -67,46 +81,55 @@ class Support:
 
 
 SupportLike: TypeAlias = (
-    str | Pauli | Iterable[str | Pauli] | PauliList | SparsePauliOp | SparseObservable | Support
+    str
+    | Pauli
+    | Iterable[str | Pauli | tuple[Any, ...]]
+    | PauliList
+    | SparsePauliOp
+    | SparseObservable
+    | Support
 )
 
 
-def _read(terms: SupportLike) -> Iterator[tuple[int, Iterable[int]]]:
+def _read(terms: SupportLike, num_qubits: int | None) -> Iterator[tuple[int, Iterable[int]]]:
     """Yield the encoded terms in groups, each after its width."""
     if isinstance(terms, Support):
         yield terms.num_qubits, terms.terms
     elif isinstance(terms, SparsePauliOp):
         yield _read_paulis(terms.paulis)
-    elif isinstance(terms, PauliList):
+    elif isinstance(terms, Pauli | PauliList):
         yield _read_paulis(terms)
     elif isinstance(terms, SparseObservable):
         yield _read_observable(terms)
-    elif isinstance(terms, str | Pauli):
-        yield _read_term(terms)
+    elif isinstance(terms, str):
+        yield from read_terms(terms, num_qubits)
     elif isinstance(terms, Iterable):
-        yield from map(_read_term, terms)
+        texts = []
+        for term in terms:
+            if isinstance(term, Pauli):
+                yield _read_paulis(term)
+            else:
+                texts.append(_as_text(term))
+        yield from read_terms(texts, num_qubits)
     else:
         raise TypeError(
             f"Cannot read Pauli terms from {type(terms).__name__}. Pass labels such as "
-            "['ZZ', 'IX'], a PauliList or a SparsePauliOp."
+            "['ZZ', 'IX'], a SparsePauliOp, or str(operator) for another library's."
         )
 
 
-def _read_term(term: object) -> tuple[int, list[int]]:
-    if isinstance(term, Pauli):
-        return _read_paulis(term)
-    if not isinstance(term, str):
-        raise TypeError(
-            f"Each term must be a label such as 'IXZ' or a Pauli, not {short_repr(term)}. "
-            "To include coefficients or qubit indices, pass one SparsePauliOp."
-        )
-    match = _LABEL.fullmatch(term)
-    if match is None:
-        raise ValueError(
-            f"{short_repr(term)} is not a Pauli label. Write one capital I, X, Y or Z for each "
-            "qubit, as in 'IXZ', after an optional sign such as '-' or 'i'."
-        )
-    return len(match["letters"]), [encode_label(match["letters"])]
+def _as_text(term: object) -> str:
+    match term:
+        case str():
+            return term
+        case (str(label), Number() | ParameterExpression()):
+            return label
+        case (str(letters), [*qubits], Number() | ParameterExpression()):
+            return product(letters, [*map(str, qubits)])
+    raise TypeError(
+        f"Each term must be a string such as 'IXZ' or 'Z0 X1', or a Pauli, not {short_repr(term)}. "
+        "For another library's operator, pass str(operator)."
+    )
 
 
 def _read_paulis(paulis: Pauli | PauliList) -> tuple[int, list[int]]:
@@ -129,8 +152,6 @@ def _read_observable(observable: SparseObservable) -> tuple[int, list[int]]:
 
 def _common_width(widths: set[int], expected: int | None) -> int:
     """Return the one width that the terms and the caller agree on."""
-    if expected is not None and (isinstance(expected, bool) or not isinstance(expected, Integral)):
-        raise TypeError(f"num_qubits must be an integer or None, not {expected!r}.")
     if len(widths) > 1:
         raise ValueError(
             f"The terms have mixed widths, {sorted(widths)}. Pad the shorter ones with 'I'."

@@ -186,6 +186,7 @@ def test_the_plan_names_each_part():
     ]
 
 
+@pytest.mark.filterwarnings("ignore::qiskit_qura.CostWarning")
 def test_the_plan_says_what_would_be_cheaper():
     hints = opaque_inverse(beside(QUBIT, QUBIT)).plan.hints
     assert hints == ("split=True would be cheaper (queries: 5, ancillas: 6)",)
@@ -236,6 +237,7 @@ def test_a_box_carries_its_options():
     assert resources(BlackBox.opaque(2, optimal=True)).num_queries == 19
 
 
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_verify_sees_a_coupling_that_was_left_out():
     assert not verify(haar(4), support=beside(QUBIT, QUBIT), split=True).passed
 

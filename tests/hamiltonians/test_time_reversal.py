@@ -70,6 +70,7 @@ labels = st.text("IXYZ", min_size=3, max_size=3).filter(lambda label: label != "
     st.floats(-3, -0.5),
     st.integers(1, 9),
 )
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_the_bound_holds(coefficients, log_step, steps):
     h = sum(value * pauli_matrix(term) for term, value in coefficients.items())
     gate, product = residual(h, list(coefficients), steps * 10**log_step, steps)
@@ -92,6 +93,7 @@ def test_verify_reports_the_fidelity():
     assert report.passed
 
 
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_verify_sees_a_term_that_was_left_out():
     h = hamiltonian(chain(3), 0) + 0.1 * pauli_matrix("XIX")
     assert not verify(residual(h, chain(3), 1, 8)[0]).passed

@@ -11,7 +11,7 @@ from qiskit_qura.paulis.clifford import decode
 from qiskit_qura.paulis.encoding import decode_label, decode_pauli
 from qiskit_qura.paulis.gf2 import Span
 from qiskit_qura.paulis.logical import Algebra
-from qiskit_qura.paulis.parts import clusters, islands
+from qiskit_qura.paulis.parts import clusters, subsystems
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 
@@ -81,8 +81,8 @@ def test_only_products_of_central_paulis_are_phases():
     assert [decode_label(term, 3) for term in cluster.commuting] == ["ZII", "ZZI"]
 
 
-def test_islands():
-    found = islands(Support.parse(["XIIIZ", "YIIII", "IIIXI", "IIIZI"]))
+def test_subsystems():
+    found = subsystems(Support.parse(["XIIIZ", "YIIII", "IIIXI", "IIIZI"]))
     assert [(qubits, local.labels) for qubits, local in found] == [
         ((0, 4), ("XZ", "YI")),
         ((1,), ("X", "Z")),

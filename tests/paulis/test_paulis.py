@@ -145,7 +145,7 @@ def test_empty_support(terms, num_qubits):
         assert finder(support) == Pauli("II")
 
 
-@pytest.mark.parametrize("label", ["", "-", "xz", "XA", "X Z", "XZ\n", "--X", "Z0", "2X"])
+@pytest.mark.parametrize("label", ["", "-", "xZ", "XA", "X Z", "ZZ0", "2"])
 def test_bad_label(label):
     with pytest.raises(ValueError, match="not a Pauli label"):
         Support.parse([label])
@@ -165,7 +165,7 @@ def test_bad_label(label):
         (SparseObservable("Z0"), None, ValueError, "as_paulis"),
         ("Z", 1.0, TypeError, "must be an integer"),
         (None, None, TypeError, "from NoneType"),
-        ([("ZZ", 0.5)], None, TypeError, "pass one SparsePauliOp"),
+        ([("ZZ", "XI")], None, TypeError, "must be a string"),
     ],
 )
 def test_bad_support(terms, num_qubits, error, message):

@@ -1,1 +1,0 @@
-"""One type for each way to transform U, behind one interface."""
