@@ -9,11 +9,13 @@ import numpy as np
 
 from .baselines import Estimate, Performance, measure_amplitudes
 from .boxes.intake import UnitaryLike
-from .theory.arguments import switch
-from .theory.walks.optimum import optimal_fidelity
+from .combs.arguments import switch
+from .optimal.optimum import optimal_fidelity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+__all__ = ["plot_amplification", "plot_comparison"]
 
 _LABELS = {"fidelity": "Process fidelity, all runs", "failure": "Failure probability"}
 _STYLES = {"QURA": ("C0", "o"), "repeat until success": ("C1", "s"), "tomography": ("C2", "^")}
@@ -22,12 +24,19 @@ _STYLES = {"QURA": ("C0", "o"), "repeat until success": ("C1", "s"), "tomography
 def plot_amplification(unitary: UnitaryLike, *, ax: Axes | None = None, **options: Any) -> Axes:
     """Plot the amplitude of U† measured on Aer after each round, beside sin((r + 1)·Δ).
 
+    Here r counts the rounds of amplification, and Δ = arcsin(1/d) for U of dimension d.
     Except at d = 2 the curve overshoots its peak, while the exact circuit is tuned to stop at 1.
 
     Args:
         unitary: U, as for ``QURAGate``.
         ax: The axes to draw on, by default those of a new figure.
         **options: Those of ``baselines.measure_amplitudes``, such as ``shots`` and ``seed``.
+
+    Examples:
+        >>> from qiskit.quantum_info import random_unitary
+        >>> from qiskit_qura.plots import plot_amplification
+        >>> plot_amplification(random_unitary(2, seed=1), seed=1).get_ylabel()
+        'Amplitude of U†'
     """
     _check_axes(ax)
     amplitudes = measure_amplitudes(unitary, **options)
@@ -55,6 +64,13 @@ def plot_comparison(
             tomography, which is never exact and never says so.
         optimum: Whether to draw ``optimal_fidelity`` too, which takes some seconds at d = 4.
         ax: The axes to draw on, by default those of a new figure.
+
+    Examples:
+        >>> from qiskit_qura.baselines import compare
+        >>> from qiskit_qura.plots import plot_comparison
+        >>> results = compare(1, rounds=[2], num_unitaries=2, shots=10, seed=1)
+        >>> plot_comparison(results).get_title()
+        'd = 2'
     """
     _check_axes(ax)
     if quantity not in _LABELS:

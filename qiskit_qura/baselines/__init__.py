@@ -1,4 +1,8 @@
-"""The paper's rival methods (Table I), and experiments that measure them beside QURA on Aer."""
+"""The paper's rival methods (Table I), and experiments that measure them beside QURA on Aer.
+
+Start with ``comparison.py``, which runs all three methods. The rivals are in ``repetition.py`` and
+``tomography.py``.
+"""
 
 from .amplification import measure_amplitudes
 from .comparison import compare

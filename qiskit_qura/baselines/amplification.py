@@ -1,14 +1,16 @@
 """Watch the amplitude of U† grow, one amplifier at a time."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ..boxes.intake import UnitaryLike
-from ..gates.transforms import QURAGate
-from ..theory.arguments import whole_number
-from ..theory.levels import Dims
+from ..combs.arguments import whole_number
+from ..combs.levels import Dims
+from ..qura.gates import QURAGate
 from .results import Estimate
 from .sampling import Seed, check_bound, sample
 
@@ -23,11 +25,11 @@ def measure_amplitudes(
     shots: int = 4000,
     seed: Seed = None,
 ) -> list[Estimate]:
-    """Return the amplitude of U† after 0, 1, … m amplifiers, from shots on Aer.
+    """Return the amplitude of U† after each number of rounds, from shots on Aer.
 
     Each circuit applies U to zero and then ``QURAGate(U, rounds=r)``. The amplitude is the square
     root of the share of shots in which the state and the ancillas all read zero. It is predicted
-    to be sin((r + 1)·Δ), except that the exact circuit stops at 1.
+    to be sin((r + 1)·arcsin(1/d)) for U of dimension d, except that the exact circuit stops at 1.
 
     Args:
         unitary: U, as for ``QURAGate``. The gate may have at most 20 qubits with its ancillas.
@@ -35,6 +37,13 @@ def measure_amplitudes(
         conjugate: A gate that applies U*, as for ``QURAGate``.
         shots: The shots for each number of rounds.
         seed: The seed of those shots.
+
+    Examples:
+        >>> from qiskit.quantum_info import random_unitary
+        >>> from qiskit_qura.baselines import measure_amplitudes
+        >>> amplitudes = measure_amplitudes(random_unitary(2, seed=1), seed=1)
+        >>> [round(amplitude.value, 1) for amplitude in amplitudes]
+        [0.5, 0.9, 1.0]
     """
     exact = QURAGate(unitary, dims=dims, conjugate=conjugate)
     shots = whole_number(shots, "shots", least=1)
@@ -45,7 +54,7 @@ def measure_amplitudes(
         )
     rng = np.random.default_rng(seed)
     amplitudes = []
-    for rounds in range(exact.protocol.num_rounds + 1):
+    for rounds in range(exact.protocol.resources.rounds + 1):
         gate = QURAGate(unitary, dims=dims, conjugate=conjugate, rounds=rounds)
         circuit = QuantumCircuit(gate.num_qubits)
         circuit.append(gate.unitary, range(gate.num_state_qubits))

@@ -10,11 +10,11 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import random_unitary
 
-from ..builders.wires import Wiring
-from ..gates.placement import append_inverse
-from ..methods.amplification import Amplification
-from ..theory.arguments import whole_number
-from ..theory.levels import Levels
+from ..combs.arguments import whole_number
+from ..combs.levels import Levels
+from ..combs.wires import Wiring
+from ..inversion.placement import append_inverse
+from ..qura.amplification import Amplification
 from .repetition import failure_probability, repeat_until_success
 from .results import Estimate, Method, Performance
 from .sampling import Seed, sample
@@ -47,6 +47,12 @@ def compare(
 
     Returns:
         One result for each budget and method, in that order.
+
+    Examples:
+        >>> from qiskit_qura.baselines import compare
+        >>> results = compare(1, rounds=[2], num_unitaries=2, shots=10, seed=1)
+        >>> [(result.method, result.num_queries) for result in results]
+        [('QURA', 5), ('repeat until success', 5), ('tomography', 5)]
     """
     if whole_number(num_qubits, "num_qubits", least=1) > 2:
         raise ValueError(
@@ -85,7 +91,7 @@ def _measure(
     failure, infidelity, fidelity = _predictions(method, protocol)
     return Performance(
         method,
-        protocol.dimension,
+        protocol.resources.dimension,
         protocol.num_queries,
         failure=_share(~succeeded, every, failure),
         infidelity_on_success=_share(~recovered, succeeded, infidelity),
@@ -141,9 +147,9 @@ def _predictions(
     if method == "QURA":
         failure = 1 - protocol.resources.success_probability
     else:
-        failure = failure_probability(protocol.dimension, protocol.num_queries)
+        failure = failure_probability(protocol.resources.dimension, protocol.num_queries)
     # A failure applies U† between traceless Weyl operators, for a mean fidelity of 1/(d² − 1).
-    return failure, 0.0, 1 - failure + failure / (protocol.dimension**2 - 1)
+    return failure, 0.0, 1 - failure + failure / (protocol.resources.dimension**2 - 1)
 
 
 def _share(event: NDArray[np.bool_], given: NDArray[np.bool_], predicted: float | None) -> Estimate:

@@ -1,16 +1,18 @@
 """The probabilistic inversion of Quintino et al., as a dynamic circuit."""
 
+from __future__ import annotations
+
 from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit.circuit.classical import expr
 
 from ..boxes.filling import fill
 from ..boxes.intake import UnitaryLike
-from ..circuits.combs import Comb
-from ..gates.transforms import QURAGate
-from ..methods.amplification import Amplification
-from ..theory.arguments import whole_number
-from ..theory.levels import Dims
-from ..theory.protocol import MAX_QUERIES
+from ..combs.arguments import whole_number
+from ..combs.comb import Comb
+from ..combs.levels import Dims
+from ..combs.resources import MAX_QUERIES
+from ..qura.amplification import Amplification
+from ..qura.gates import QURAGate
 
 
 def repeat_until_success(
@@ -33,9 +35,17 @@ def repeat_until_success(
         it. The one-bit register ``success`` reads 1 if the state is U†ψ, and ``index`` holds the
         last outcome. A run that fails leaves the state damaged. Its branches hold gates only, as
         IBM's guide "Execute dynamic circuits" requires.
+
+    Examples:
+        >>> from qiskit.quantum_info import random_unitary
+        >>> from qiskit_qura import count_queries
+        >>> from qiskit_qura.baselines import repeat_until_success
+        >>> u = random_unitary(2, seed=1)
+        >>> count_queries(repeat_until_success(u, max_queries=6), u)
+        5
     """
     gate = QURAGate(unitary, dims=dims, rounds=0)
-    method, dimension = gate.protocol, gate.protocol.dimension
+    method, dimension = gate.protocol, gate.protocol.resources.dimension
     assert isinstance(method, Amplification)
     method.check_buildable()
     attempts = _attempts(dimension, whole_number(max_queries, "max_queries", least=0))

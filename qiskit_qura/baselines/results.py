@@ -14,6 +14,13 @@ class Estimate:
         value: The measurement.
         standard_error: Its standard error, estimated from the same data.
         predicted: What theory gives, or ``None`` if there is no closed form.
+
+    Examples:
+        >>> from qiskit.quantum_info import random_unitary
+        >>> from qiskit_qura.baselines import measure_amplitudes
+        >>> first = measure_amplitudes(random_unitary(2, seed=1), seed=1)[0]
+        >>> round(first.predicted, 6), abs(first.value - 0.5) < 4 * first.standard_error
+        (0.5, True)
     """
 
     value: float
@@ -33,6 +40,12 @@ class Performance:
         infidelity_on_success: The process infidelity with U† over the runs that report success,
             or nan if none did.
         fidelity: The process fidelity with U† over all runs, failures included.
+
+    Examples:
+        >>> from qiskit_qura.baselines import compare
+        >>> results = compare(1, rounds=[2], num_unitaries=2, shots=10, seed=1)
+        >>> results[0].method, results[0].fidelity.value
+        ('QURA', 1.0)
     """
 
     method: Method
@@ -44,5 +57,8 @@ class Performance:
 
     @property
     def fidelity_bound(self) -> float:
-        """The most that any method's ``fidelity`` can be: (q + 1)/d², or 1 (arXiv:2507.05736)."""
+        """No method's ``fidelity`` can pass this bound, min(1, (q + 1)/d²).
+
+        It is from arXiv:2507.05736.
+        """
         return min(1.0, (self.num_queries + 1) / self.dimension**2)

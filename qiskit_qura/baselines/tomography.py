@@ -1,5 +1,7 @@
 """Learn U from shots, and invert the estimate on a classical computer."""
 
+from __future__ import annotations
+
 from functools import reduce
 
 import numpy as np
@@ -12,8 +14,8 @@ from qiskit.transpiler import PassManager
 
 from ..boxes.filling import append_fenced
 from ..boxes.intake import UnitaryLike, as_operand, dims_of
-from ..theory.arguments import whole_number
-from ..theory.levels import Levels
+from ..combs.arguments import whole_number
+from ..combs.levels import Levels
 from .sampling import Seed, check_bound, sample
 
 Array = NDArray[np.complex128]
@@ -38,10 +40,10 @@ def tomography_inverse(
 ) -> UnitaryGate:
     """Return an approximation of U†, up to a phase, from ``num_queries`` shots of U.
 
-    Each shot prepares a random Pauli eigenstate on every qubit, calls U once, and measures every
+    Each shot prepares a random Pauli eigenstate on every qubit, queries U once, and measures every
     qubit in a random Pauli basis. The estimate is the unitary of greatest likelihood that a local
     search finds. This is simple tomography, whose infidelity falls as 1/queries; optimal schemes
-    call U many times in a shot and reach 1/queries².
+    query U many times in a shot and reach 1/queries².
 
     ``ProcessTomography`` of qiskit-experiments does not fit these budgets. It fits a general
     channel, by default to 12^n settings, and one shot of each is more than exact QURA's queries.
@@ -53,6 +55,14 @@ def tomography_inverse(
             ``StatevectorSampler`` with a generator: an integer gives each the same random number.
         pass_manager: Compiles the circuit for ``sampler``, by default to Aer's gates.
         seed: The seed of the settings, of the search, and of the default sampler.
+
+    Examples:
+        >>> from qiskit.quantum_info import process_fidelity, random_unitary
+        >>> from qiskit_qura.baselines import tomography_inverse
+        >>> u = random_unitary(2, seed=1)
+        >>> estimate = tomography_inverse(u, 200, seed=1)
+        >>> 0.9 < process_fidelity(estimate, u.adjoint()) < 1
+        True
     """
     operand = _qubit_operand(unitary)
     num_queries = whole_number(num_queries, "num_queries", least=1)

@@ -8,7 +8,7 @@ from itertools import count
 
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
 
-from .query_gate import QueryGate
+from ..boxes.query_gate import QueryGate
 
 ANCILLA_REGISTER = "qura_ancilla"
 _HARMLESS = ("barrier", "delay", "measure", "break_loop", "continue_loop")
@@ -39,6 +39,28 @@ def clean_ancillas(circuit: QuantumCircuit, most: int, taken: Collection[Qubit])
                     return found
     disturbed = _disturbed(reversed(later), lambda _: True)
     return [qubit for qubit in own if qubit not in disturbed and qubit not in taken][:most]
+
+
+def left_dirty(circuit: QuantumCircuit, qubits: Iterable[Qubit]) -> bool:
+    """Return whether the last gate on one of ``qubits`` is an inverse that leaves it out of zero.
+
+    Measuring heralded ancillas counts as restoring them, since the shots can be post-selected.
+    """
+    waiting, measured = set(qubits), set[Qubit]()
+    for steps in reversed([circuit.data, *open_scopes(circuit)]):
+        for step in (steps[position] for position in reversed(range(len(steps)))):
+            if not waiting:
+                return False
+            gate = None if step.is_standard_gate() else step.operation
+            if isinstance(gate, QueryGate) and not gate.protocol.restores_ancillas:
+                spent = waiting.intersection(step.qubits[gate.num_state_qubits :])
+                if spent - measured if gate.protocol.ending == "heralded" else spent:
+                    return True
+            if step.name == "measure":
+                measured.update(step.qubits)
+            elif step.name not in _HARMLESS:
+                waiting.difference_update(step.qubits)
+    return False
 
 
 def open_scopes(circuit: QuantumCircuit) -> list[Sequence[CircuitInstruction]]:

@@ -15,26 +15,44 @@ from ..boxes.black_box import (
     check_support_has_qubits,
 )
 from ..boxes.intake import UnitaryLike, as_operand
-from ..methods.amplification import Amplification
-from ..methods.base import Method
-from ..methods.planning import plan, plan_without_support
+from ..boxes.keywords import check_keywords
+from ..boxes.query_gate import QueryGate
+from ..combs.arguments import switch
+from ..combs.method import Method
+from ..combs.notices import CostWarning, warn
+from ..combs.resources import Schedule, check_schedule
+from ..combs.routes import Plan
+from ..hamiltonians.planning import plan, plan_without_support
+from ..hamiltonians.promises import check_support
+from ..optimal.gates import OptimalInverseGate
 from ..paulis import Support, SupportLike
-from ..theory.arguments import switch
-from ..theory.protocol import Schedule, check_schedule
-from ..theory.routes import Plan
-from .optimal import OptimalInverseGate
-from .query_gate import QueryGate
-from .transforms import QURAGate
+from ..qura.amplification import Amplification
+from ..qura.gates import QURAGate
+
+_OPTIONS = ("dims", "conjugate", "clean_ancillas", "rounds", "schedule", "label")
+# The routes that do not reverse the order of U's factors.
+_FOR_ANY_PRODUCT = {"general", "optimal", "imaginary", "select"}
 
 
 class StructuredInverseGate(QueryGate):
     """U†, up to a global phase, by a route that relies on U's Pauli support."""
 
+    _support: Support | None = None  # Earlier releases did not pickle it.
+
     def __init__(
-        self, unitary: Instruction, chosen: Plan[Method], label: str | None = None
+        self, unitary: Instruction, support: Support, chosen: Plan[Method], label: str | None = None
     ) -> None:
         super().__init__("qura_structured", chosen.protocol, [unitary], label)
-        self.plan = chosen
+        self.plan, self._support = chosen, support
+        self._check_promises()
+
+    def _check_promises(self) -> None:
+        if self._support is not None and self.plan is not None:
+            routes = {part.name for part in self.plan.parts} or {self.plan.route}
+            any_order = routes <= _FOR_ANY_PRODUCT
+            check_support(
+                self.operands[0], self._support, any_order=any_order, inverse=self.protocol
+            )
 
 
 def inverse_gate(
@@ -45,25 +63,41 @@ def inverse_gate(
     optimal: bool = False,
     **options: Any,
 ) -> QueryGate:
-    """Return the exact inverse of U that takes the fewest queries.
+    """Return the exact inverse of U that takes the fewest queries, given what you know about U.
 
-    The gate's ``plan`` names the route taken, the reason, and the cost of the others.
+    With no more than U, that is ``QURAGate(U)``. If U = exp(−iHt) and you know the *support*, the
+    Pauli terms of H without their coefficients, there may be a far cheaper route. Print the gate's
+    ``plan`` for the route taken, the reason, and the cost of the others.
 
     Args:
-        unitary: U, as for ``QURAGate``.
-        support: The Pauli terms of H, where U = exp(−iHt), as labels, a ``PauliList``, or a
-            ``SparsePauliOp`` whose coefficients are ignored. This is a promise: if H has other
-            terms the result is wrong, and ``verify`` shows it. The default is the support of a
-            ``BlackBox``, if it has one. U must be the exact exponential: a Trotter circuit of
-            terms that do not commute has further terms.
-        split: Whether to cut the support into parts that commute and invert them all with the
-            same calls, wherever that is cheaper. The default is that of a ``BlackBox``, or else
+        unitary: U, as a gate (with or without a definition), circuit, operator or matrix.
+        support: The Pauli terms of H, as labels, text, a ``PauliList`` or a ``SparsePauliOp``. The
+            default is the support of a ``BlackBox``, if it has one. This is a promise: if H has
+            other terms, the result is wrong, and ``verify`` shows it. A first-order Trotter
+            circuit breaks the promise, and that is what a ``PauliEvolutionGate`` compiles to by
+            default. Give it ``synthesis=SuzukiTrotter(order=2)``, whose inverse is exact.
+        split: Whether to cut the support into parts that commute, and invert them all with the
+            same queries, wherever that is cheaper. The default is that of a ``BlackBox``, or else
             to split only if the gate would otherwise be too large to build.
-        optimal: Whether to use the combs of ``OptimalInverseGate`` wherever they save queries,
+        optimal: Whether to use the circuits of ``OptimalInverseGate`` wherever they save queries,
             for U or for its parts. They have far more gates. A ``BlackBox`` can ask for this too.
         **options: Those of ``QURAGate``. With a support, only ``schedule``, ``clean_ancillas``
             and ``label`` apply.
+
+    Warns:
+        PromiseWarning: If U is seen not to keep the support.
+        CostWarning: If ``split`` was not given, and would save both queries and ancillas.
+
+    Examples:
+        >>> from qiskit_qura import BlackBox, inverse_gate
+        >>> u = BlackBox.opaque(3)
+        >>> inverse_gate(u).num_queries
+        103
+        >>> gate = inverse_gate(u, support=["ZZI", "IZZ", "XII", "IXI", "IIX"])
+        >>> gate.plan.route, gate.num_queries, gate.num_ancillas
+        ('anticommuting', 1, 0)
     """
+    check_keywords(options, ("support", "split", "optimal", *_OPTIONS), "inverse_gate")
     split = None if split is None else switch(split, "split")
     optimal = switch(optimal, "optimal")
     if isinstance(unitary, BlackBox):
@@ -83,15 +117,29 @@ def inverse_gate(
         operand = as_operand(unitary)
         terms = Support.parse(support, operand.num_qubits)
         chosen = plan(terms, *_shared_options(options), split, optimal)
+        if split is None and chosen.hints:
+            _advise_split(chosen, plan(terms, *_shared_options(options), True, optimal))
         uses_every_qubit = len(terms.active_qubits) == terms.num_qubits
         if uses_every_qubit and chosen.route == "general":
             gate = QURAGate(operand, label=label, **options)
         elif uses_every_qubit and chosen.route == "optimal":
             gate = _optimal_gate(operand, label, options)
         else:
-            gate = StructuredInverseGate(operand, chosen, label)
+            gate = StructuredInverseGate(operand, terms, chosen, label)
     gate.plan = chosen
     return gate
+
+
+def _advise_split(whole: Plan[Method], parted: Plan[Method]) -> None:
+    """Splitting changes the gate's width, which programs rely on, so it is only offered."""
+    old, new = whole.protocol, parted.protocol
+    if new.num_queries < old.num_queries and new.num_ancillas < old.num_ancillas:
+        warn(
+            f"This inverse takes {old.num_queries:,} queries and {old.num_ancillas:,} ancillas. "
+            f"With split=True beside the support it takes {new.num_queries:,} and "
+            f"{new.num_ancillas:,}. Pass split=False to keep it as it is.",
+            CostWarning,
+        )
 
 
 def _optimal_gate(unitary: UnitaryLike, label: str | None, options: Mapping[str, Any]) -> QueryGate:
@@ -127,8 +175,6 @@ def _holds_inversion(circuit: QuantumCircuit) -> bool:
 def _shared_options(options: Mapping[str, Any]) -> tuple[Schedule, bool]:
     """Return ``schedule`` and ``clean_ancillas``, refusing what only general QURA has."""
     for name, value in options.items():
-        if name not in ("dims", "conjugate", "rounds", "schedule", "clean_ancillas"):
-            raise TypeError(f"There is no option '{name}'; see QURAGate for those that exist.")
         if name not in ("schedule", "clean_ancillas") and value is not None:
             raise ValueError(
                 f"{name} belongs to general QURA, and a support may lead to another route. "

@@ -8,11 +8,11 @@ from typing import Any
 from qiskit.circuit import Gate
 
 from ..boxes.intake import UnitaryLike
+from ..boxes.query_gate import QueryGate
+from ..combs.levels import Levels
+from ..combs.resources import Resources
 from ..paulis import Support, SupportLike
-from ..theory.levels import Levels
-from ..theory.protocol import Resources
-from .query_gate import QueryGate
-from .structured import gate_or_inverse
+from .choice import gate_or_inverse
 
 
 def resources(
@@ -29,6 +29,13 @@ def resources(
         support: As for ``inverse_gate``.
         **options: The others of ``inverse_gate``, such as ``split`` and ``optimal``.
             ``conjugate=True`` stands for any known conjugate.
+
+    Examples:
+        >>> from qiskit_qura import resources
+        >>> resources(3).num_queries, resources(3).num_ancillas
+        (103, 25)
+        >>> resources(support=["ZZ", "ZI", "IZ"]).num_queries
+        3
     """
     if subject is None and support is not None:
         support = Support.parse(support)
@@ -38,4 +45,4 @@ def resources(
         subject = Gate("U", Levels.parse(width, options.get("dims")).num_qubits, [])
     if isinstance(options.get("conjugate"), bool):
         options["conjugate"] = subject if options["conjugate"] else None
-    return gate_or_inverse(subject, support=support, **options).protocol.resources
+    return gate_or_inverse(subject, support=support, **options).resources

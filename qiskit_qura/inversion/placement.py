@@ -4,17 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
-from qiskit.circuit import AncillaRegister, CircuitError, ClassicalRegister, QuantumCircuit, Qubit
+from qiskit.circuit import (
+    AncillaRegister,
+    CircuitError,
+    ClassicalRegister,
+    QuantumCircuit,
+    QuantumRegister,
+    Qubit,
+)
 from qiskit.primitives import BitArray, DataBin
 
 from ..boxes.instructions import free_parameters
 from ..boxes.intake import UnitaryLike
-from ..theory.arguments import switch
-from .ancillas import ANCILLA_REGISTER, clean_ancillas, is_named, open_scopes, unused_name
-from .query_gate import QueryGate
-from .structured import inverse_gate
+from ..boxes.query_gate import QueryGate
+from ..combs.arguments import switch
+from .ancillas import (
+    ANCILLA_REGISTER,
+    clean_ancillas,
+    is_named,
+    left_dirty,
+    open_scopes,
+    unused_name,
+)
+from .choice import inverse_gate
+
+Qubits: TypeAlias = Iterable[int | Qubit] | int | Qubit
 
 _CHECK_REGISTER = "qura_check"
 
@@ -22,45 +38,71 @@ _CHECK_REGISTER = "qura_check"
 def append_inverse(
     circuit: QuantumCircuit,
     unitary: UnitaryLike,
-    qubits: Iterable[int | Qubit] | int | Qubit,
+    qubits: Qubits,
     *,
+    ancillas: Qubits | None = None,
     check_ancillas: bool = False,
     **options: Any,
 ) -> list[Qubit]:
-    """Append ``inverse_gate(unitary, **options)`` to ``circuit``, in place.
+    """Append U† to ``circuit`` in place, together with the ancillas that it needs.
 
-    Ancillas from earlier calls are used again if they are certain to be in zero, and a new
-    ``AncillaRegister`` supplies the rest.
+    The gate is ``inverse_gate(unitary, **options)``. Unless you give ``ancillas``, those of
+    earlier inverses are used again if they are certain to be in |0⟩, and a new ``AncillaRegister``
+    supplies the rest. Your own registers are never taken unasked.
 
     Args:
         circuit: The circuit to extend.
-        unitary: U, as for ``QURAGate``.
+        unitary: U, as a gate (with or without a definition), circuit, operator or matrix.
         qubits: The qubits that U† acts on, in U's order.
+        ancillas: Qubits of your own to use as ancillas, such as an ``AncillaRegister``. They must
+            be in |0⟩. The gate takes as many of the first ones as it needs.
         check_ancillas: Whether to measure the ancillas afterwards, for ``postselect``.
-        **options: Those of ``inverse_gate``.
+        **options: Those of ``inverse_gate``, such as ``support`` or ``rounds``.
 
     Returns:
         The ancillas that the gate uses.
+
+    Examples:
+        >>> from qiskit import QuantumCircuit
+        >>> from qiskit.quantum_info import Statevector, random_unitary
+        >>> from qiskit_qura import append_inverse
+        >>> u = random_unitary(2, seed=1)
+        >>> circuit = QuantumCircuit(1)
+        >>> _ = circuit.append(u, [0])
+        >>> len(append_inverse(circuit, u, [0]))
+        3
+        >>> Statevector(circuit).equiv(Statevector.from_label("0000"))
+        True
     """
     if not isinstance(circuit, QuantumCircuit):
         raise TypeError(f"The first argument must be a QuantumCircuit, not {type(circuit)}.")
     gate = inverse_gate(unitary, **options)
     gate.protocol.check_buildable()
-    state = _resolve(circuit, qubits, gate.num_state_qubits)
+    state = _resolve(circuit, qubits)
+    if len(state) != gate.num_state_qubits:
+        first = "U itself, not its inverse, and " if isinstance(unitary, QueryGate) else ""
+        raise CircuitError(
+            f"The unitary acts on {gate.num_state_qubits} qubit(s), but {len(state)} were given. "
+            f"Pass {first}the state qubits only; the ancillas are added for you, or go in "
+            "ancillas=."
+        )
     _check_placement(circuit, gate, switch(check_ancillas, "check_ancillas"))
 
-    gate.chosen_ancillas = True
-    ancillas = clean_ancillas(circuit, gate.num_ancillas, state)
-    if missing := gate.num_ancillas - len(ancillas):
+    if ancillas is not None:
+        used = _given_ancillas(circuit, _resolve(circuit, ancillas), gate.num_ancillas, state)
+    else:
+        gate.chosen_ancillas = True
+        used = clean_ancillas(circuit, gate.num_ancillas, state)
+    if missing := gate.num_ancillas - len(used):
         register = AncillaRegister(missing, unused_name(circuit, ANCILLA_REGISTER))
         circuit.add_register(register)
-        ancillas += register
-    circuit.append(gate, state + ancillas)
-    if check_ancillas and ancillas:
-        outcomes = ClassicalRegister(len(ancillas), unused_name(circuit, _CHECK_REGISTER))
+        used += register
+    circuit.append(gate, state + used)
+    if check_ancillas and used:
+        outcomes = ClassicalRegister(len(used), unused_name(circuit, _CHECK_REGISTER))
         circuit.add_register(outcomes)
-        circuit.measure(ancillas, outcomes)
-    return ancillas
+        circuit.measure(used, outcomes)
+    return used
 
 
 def postselect(data: DataBin) -> dict[str, BitArray]:
@@ -73,6 +115,20 @@ def postselect(data: DataBin) -> dict[str, BitArray]:
 
     Returns:
         The surviving shots of each other classical register.
+
+    Examples:
+        >>> from qiskit import QuantumCircuit, transpile
+        >>> from qiskit.quantum_info import random_unitary
+        >>> from qiskit_aer.primitives import SamplerV2
+        >>> from qiskit_qura import append_inverse, postselect
+        >>> u = random_unitary(2, seed=1)
+        >>> circuit = QuantumCircuit(1, 1)
+        >>> _ = circuit.append(u, [0])
+        >>> _ = append_inverse(circuit, u, [0], rounds=1, check_ancillas=True)
+        >>> _ = circuit.measure(0, 0)
+        >>> job = SamplerV2(seed=1).run([transpile(circuit, basis_gates=["u", "cx"])])
+        >>> list(postselect(job.result()[0].data)["c"].get_counts())
+        ['0']
     """
     if not isinstance(data, DataBin):
         raise TypeError(
@@ -94,9 +150,13 @@ def postselect(data: DataBin) -> dict[str, BitArray]:
     }
 
 
-def _resolve(
-    circuit: QuantumCircuit, qubits: Iterable[int | Qubit] | int | Qubit, expected: int
-) -> list[Qubit]:
+def _resolve(circuit: QuantumCircuit, qubits: Qubits) -> list[Qubit]:
+    if isinstance(qubits, bool) or not isinstance(
+        qubits, Iterable | QuantumRegister | Integral | Qubit
+    ):
+        raise TypeError(
+            f"Give qubits as a register, or a list of qubits or indices, not {qubits!r}."
+        )
     resolved = []
     for qubit in [qubits] if isinstance(qubits, int | Integral | Qubit) else qubits:
         if isinstance(qubit, Integral) and -circuit.num_qubits <= int(qubit) < circuit.num_qubits:
@@ -107,14 +167,29 @@ def _resolve(
             raise CircuitError(
                 f"{qubit!r} is not a qubit of this circuit, which has {circuit.num_qubits}."
             )
-    if len(resolved) != expected:
-        raise CircuitError(
-            f"The unitary acts on {expected} qubit(s), but {len(resolved)} were given. Pass the "
-            "state qubits only; the ancillas are added for you."
-        )
-    if len(set(resolved)) != expected:
+    if len(set(resolved)) != len(resolved):
         raise CircuitError("The same qubit was given twice; the qubits must be distinct.")
     return resolved
+
+
+def _given_ancillas(
+    circuit: QuantumCircuit, given: list[Qubit], needed: int, state: list[Qubit]
+) -> list[Qubit]:
+    if len(given) < needed:
+        raise CircuitError(
+            f"The inverse needs {needed} ancilla(s), but ancillas= has {len(given)}. Give more, "
+            "or drop the argument to have them added."
+        )
+    if not set(state).isdisjoint(given):
+        raise CircuitError(
+            "A qubit is among both the state qubits and the ancillas; keep them apart."
+        )
+    if left_dirty(circuit, given[:needed]):
+        raise CircuitError(
+            "An earlier inverse with rounds or clean_ancillas=False left these ancillas out of "
+            "zero. Reset them, or give others."
+        )
+    return given[:needed]
 
 
 def _check_placement(circuit: QuantumCircuit, gate: QueryGate, check_ancillas: bool) -> None:

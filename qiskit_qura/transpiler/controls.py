@@ -88,7 +88,7 @@ def _check_cancel(boxes: Sequence[CircuitInstruction]) -> None:
         raise TranspilerError(
             f"{what} '{name or _box(step).name}' is under a control, and nothing cancels it. With "
             "all other gates left out, each box must meet its inverse, on the same qubits and with "
-            "the same parameters, as in A·S·A†. If you can call the controlled gate, invert that, "
+            "the same parameters, as in A·S·A†. If you can query the controlled gate, invert that, "
             "with SelectQURAGate(controlled_u, 1) or BlackBox(controlled_u)."
         )
 

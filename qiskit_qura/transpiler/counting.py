@@ -2,8 +2,8 @@
 
 from qiskit import QuantumCircuit, transpile
 
-from ..circuits.blocks import Block, as_circuit
-from ..gates.query_gate import QueryGate
+from ..boxes.query_gate import QueryGate
+from ..combs.blocks import Block, as_circuit
 
 
 def empty_query(num_qubits: int) -> Block:

@@ -1,4 +1,4 @@
-"""Bring every call and inverse of a black box out of the gates that it is nested in."""
+"""Bring every query and inverse of a black box out of the gates that it is nested in."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from ..boxes.instructions import is_opaque
 from ..boxes.names import is_own_block, is_stored_marker, stems_in
 from ..boxes.search import inner_circuit, net_exponent
 from ..boxes.wrapper import CONTROL_REFUSAL, Power, WrapperGate, check_unrolled
-from ..circuits.blocks import append_valid, as_block, as_circuit
+from ..combs.blocks import append_valid, as_block, as_circuit
 from .controls import controlled_around_boxes
 
 
@@ -32,13 +32,13 @@ class Exposer:
         self._sizes: dict[int, tuple[QuantumCircuit, float]] = {}
 
     def involves_black_box(self, operation: Operation) -> bool:
-        """Return whether ``operation`` is or holds something that only forward calls can invert."""
+        """Return whether ``operation`` is or holds something that only queries can invert."""
         return self._size(operation) > 0
 
     def expose(self, circuit: QuantumCircuit) -> QuantumCircuit:
         """Return ``circuit`` with its black boxes and markers nested in nothing but control flow.
 
-        Annotated inverses and powers of boxes become markers and calls. Other gates are kept.
+        Annotated inverses and powers of boxes become markers and queries. Other gates are kept.
         """
         check_unrolled(self._total(circuit) - len(circuit.data))
         exposed = circuit.copy_empty_like()
@@ -121,7 +121,7 @@ class Exposer:
     def _powered(self, factor: Operation, exponent: float) -> QuantumCircuit:
         if not float(exponent).is_integer():
             raise TranspilerError(
-                "A fractional power of a black box cannot be made from calls of it. Use a whole "
+                "A fractional power of a black box cannot be made from queries of it. Use a whole "
                 "number."
             )
         if not exponent:
@@ -156,7 +156,7 @@ def _is_leaf(operation: Operation) -> bool:
 
 
 def _with_fixed_parts_kept(body: QuantumCircuit) -> QuantumCircuit:
-    """Return an opened protocol with its fixed gates in blocks, so that none passes for a call."""
+    """Return an opened protocol with its fixed gates in blocks, so that none passes for a query."""
     kept = body.copy_empty_like()
     for is_call, steps in groupby(
         body.data, lambda s: s.name == "barrier" or _is_leaf(s.operation)

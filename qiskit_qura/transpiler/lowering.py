@@ -1,4 +1,4 @@
-"""The pass that replaces the inverses of black boxes by forward calls."""
+"""The pass that replaces the inverses of black boxes by forward queries."""
 
 from __future__ import annotations
 
@@ -13,14 +13,15 @@ from qiskit.transpiler import Target, TransformationPass, TranspilerError
 from ..boxes.black_box import BlackBox, InverseMarker
 from ..boxes.filling import append_fenced, fill, needs_fence
 from ..boxes.identity import Catalogue
-from ..circuits.blocks import PREFIX, Block, as_circuit
-from ..circuits.combs import Comb
-from ..gates.ancillas import ANCILLA_REGISTER, unused_name
-from ..gates.query_gate import QueryGate
-from ..gates.structured import inverse_gate
-from ..methods.base import Reuse
-from ..theory.arguments import switch
-from ..theory.protocol import Schedule, check_schedule
+from ..boxes.query_gate import QueryGate
+from ..combs.arguments import switch
+from ..combs.blocks import PREFIX, Block, as_circuit
+from ..combs.comb import Comb
+from ..combs.method import Reuse
+from ..combs.notices import each_warning_once
+from ..combs.resources import Schedule, check_schedule
+from ..inversion.ancillas import ANCILLA_REGISTER, unused_name
+from ..inversion.choice import inverse_gate
 from .exposing import Exposer
 from .scopes import append_widened, leaves
 
@@ -32,19 +33,34 @@ _WHOLE_STATE_SAVES = {
 
 
 class LowerInverses(TransformationPass):
-    """Replace each inverse of a black box by ``inverse_gate``, on one new register of ancillas.
+    """The transpiler pass that replaces each inverse of a black box by forward queries.
 
-    It lowers the markers of ``BlackBox.inverse()``, and annotated inverses and negative powers
-    of boxes and opaque gates, at any depth, and under an annotated control if boxes and inverses
-    cancel there. Consecutive inversions share one catalyst. Run it
-    before layout; ``transpile(..., init_method="qura")`` does so with the default options.
+    It replaces the markers from ``BlackBox.inverse()``, and annotated inverses and negative powers
+    of boxes and opaque gates, at any depth. Under an annotated control it does so if the boxes and
+    their inverses cancel, as in A·S·A†. Each becomes an ``inverse_gate``, on one new register of
+    ancillas. Consecutive inverses share the state of those ancillas that takes work to prepare,
+    the *catalyst*, so a gate taken out of the result may not run on its own.
+
+    Run the pass before layout. ``transpile(..., init_method="qura")`` does so with the default
+    options. The pass managers for Clifford+T take no ``init_method``, so call it first yourself.
 
     Args:
         target: The device, if its number of qubits should be checked.
         schedule: As for ``QURAGate``.
-        fence: Whether to put barriers around every call. Opaque calls always get them.
-        amortize: Whether k inversions of one single-qubit box should take 3k + 1 queries rather
-            than 5k. Each such box then has three ancillas of its own, which do not end in zero.
+        fence: Whether to put barriers around every query. Opaque queries always get them.
+        amortize: Whether k inverses of one single-qubit box should take 3k + 1 queries rather
+            than 5k. Each such box then has three dirty ancillas of its own.
+
+    Examples:
+        >>> from qiskit import QuantumCircuit
+        >>> from qiskit_qura import BlackBox, LowerInverses, count_queries
+        >>> box = BlackBox.opaque(1)
+        >>> circuit = QuantumCircuit(1)
+        >>> _ = circuit.append(box.power(-3), [0])
+        >>> count_queries(LowerInverses()(circuit), box)
+        15
+        >>> count_queries(LowerInverses(amortize=True)(circuit), box)
+        10
     """
 
     _shares_catalyst = True
@@ -72,7 +88,8 @@ class LowerInverses(TransformationPass):
             return dag
         circuit = exposer.expose(dag_to_circuit(dag))
         lowering = _Lowering(self._schedule, self._fence, self._amortize, self._shares_catalyst)
-        needs = [lowering.survey(instruction) for instruction in circuit.data]
+        with each_warning_once():
+            needs = [lowering.survey(instruction) for instruction in circuit.data]
         self._check_room(circuit, num_ancillas := lowering.allot())
         lowered = lowering.rewrite(circuit, needs, num_ancillas)
         if (indices := self.property_set["original_qubit_indices"]) is not None:
@@ -196,6 +213,7 @@ class _Lowering:
                 places = dict(zip(own, ancillas, strict=False))
                 block = catalyst.unprepare if undo else catalyst.prepare
                 gate = fill(Comb(as_circuit(block.operation)), inversion.gate.calls).data[0]
+                gate.operation.catalyst_of = method
                 circuit.append(gate.operation, [places[qubit] for qubit in block.qubits])
         self.prepared = wanted
 

@@ -8,7 +8,7 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector, random_unitary
 from qiskit.synthesis import OneQubitEulerDecomposer
 
-from ..transpiler.counting import in_cx
+from .counting import in_cx
 
 Matrix = NDArray[np.complex128]
 

@@ -4,8 +4,16 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from qiskit.circuit import Operation, QuantumCircuit
-from qiskit.transpiler import CouplingMap, PassManager, PassManagerConfig, Target, TranspilerError
+from qiskit.circuit import Instruction, Operation, QuantumCircuit
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    PassManagerConfig,
+    Target,
+    TranspilerError,
+    generate_preset_pass_manager,
+)
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 from qiskit.transpiler.preset_passmanagers.plugin import (
     PassManagerStagePlugin,
@@ -13,16 +21,22 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
 )
 
 from ..boxes.black_box import UNLOWERED, InverseMarker
-from ..boxes.calls import Call
+from ..boxes.calls import Call, unwrap
 from ..boxes.controlling import is_being_controlled, warn_if_controlled
 from ..boxes.filling import with_noise_location
-from ..boxes.instructions import is_opaque
-from ..boxes.wrapper import Power
-from ..gates.query_gate import QueryGate
-from ..theory.arguments import switch
-from ..theory.protocol import check_schedule
-from .lowering import LowerInverses
+from ..boxes.instructions import is_opaque, is_plain
+from ..boxes.query_gate import QueryGate
+from ..boxes.wrapper import Power, check_unrolled
+from ..combs.arguments import switch
+from ..combs.blocks import as_circuit
+from ..combs.resources import check_schedule
 from .repeats import check_not_repeated
+
+_INIT_SETTINGS = (
+    *("target", "basis_gates", "coupling_map", "initial_layout", "routing_method", "hls_config"),
+    *("approximation_degree", "unitary_synthesis_method", "unitary_synthesis_plugin_config"),
+    "qubits_initially_zero",
+)
 
 
 class QuerySynthesis(HighLevelSynthesisPlugin):
@@ -33,6 +47,8 @@ class QuerySynthesis(HighLevelSynthesisPlugin):
     - ``schedule``: "parallel" or "sequential", in place of the gate's own.
     - ``fence``: whether to put barriers around each query. By default only opaque ones get them.
     - ``compact``: set it to false for the paper's circuit at one qubit too.
+    - ``few_rotations``: whether to save T gates rather than CX. By default that is done if the
+      basis is Clifford+T.
     """
 
     presets: ClassVar[dict[str, Any]] = {}
@@ -60,8 +76,10 @@ class QuerySynthesis(HighLevelSynthesisPlugin):
         )
         return gate.circuit(
             method,
+            [_kept(call, gate.num_queries, target) for call in gate.calls],
             fence=fence,
             compact=bool(options.get("compact", True)),
+            few_rotations=_wants_few_rotations(options),
             sparse=_is_sparse(coupling_map),
             diagonals=target is not None and "diagonal" in target.operation_names,
         )
@@ -79,8 +97,8 @@ class SequentialSynthesis(QuerySynthesis):
     presets: ClassVar[dict[str, Any]] = {"schedule": "sequential"}
 
 
-class CallSynthesis(HighLevelSynthesisPlugin):
-    """Keeps the noise that Aer has for the label of U, which synthesis would drop."""
+class CatalystSynthesis(HighLevelSynthesisPlugin):
+    """Gives few rotations to the catalyst that ``LowerInverses`` shares among inverses."""
 
     def run(
         self,
@@ -90,9 +108,35 @@ class CallSynthesis(HighLevelSynthesisPlugin):
         qubits: list[int] | None = None,
         **options: Any,
     ) -> QuantumCircuit | None:
-        """Return the call and its noise, or ``None`` where its definition will do."""
-        is_call = isinstance(high_level_object, Call)
-        return with_noise_location(high_level_object, target) if is_call else None
+        """Return the circuit, or ``None`` where the block's definition will do."""
+        method = getattr(high_level_object, "catalyst_of", None)
+        if method is None or not _wants_few_rotations(options):
+            return None
+        catalyst = method.catalyst(few_rotations=True)
+        prepares = high_level_object.name == catalyst.prepare.name
+        return (catalyst.prepare if prepares else catalyst.unprepare).operation.definition.copy()
+
+
+class CallSynthesis(HighLevelSynthesisPlugin):
+    """Keeps what synthesis would drop: Aer's noise for U's label, and a matrix's weak terms."""
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> QuantumCircuit | None:
+        """Return the query's circuit, or ``None`` where its definition will do."""
+        from .rounding import unrounded
+
+        call = high_level_object
+        if target is None:
+            return None
+        if isinstance(call, Call) and (noisy := with_noise_location(call, target)) is not None:
+            return as_circuit(unrounded(noisy.data[0].operation, target))
+        return None if (exact := unrounded(call, target)) is call else exact.definition
 
 
 class PowerSynthesis(HighLevelSynthesisPlugin):
@@ -107,7 +151,10 @@ class PowerSynthesis(HighLevelSynthesisPlugin):
         **options: Any,
     ) -> QuantumCircuit | None:
         """Return the repetitions, or ``None`` for another gate of the same name."""
-        return high_level_object.definition if isinstance(high_level_object, Power) else None
+        if not isinstance(power := high_level_object, Power):
+            return None
+        check_unrolled(times := power.operand_calls[0])
+        return power.map_operands(lambda factor: _kept(factor, times, target)).definition
 
 
 class UnloweredMarker(HighLevelSynthesisPlugin):
@@ -121,10 +168,11 @@ class UnloweredMarker(HighLevelSynthesisPlugin):
         qubits: list[int] | None = None,
         **options: Any,
     ) -> None:
-        """Raise, unless there is no target: ``decompose()`` should leave a marker in place."""
+        """Raise, unless this is ``decompose()``, which should leave a marker in place."""
         is_bare = isinstance(high_level_object, InverseMarker) or is_opaque(high_level_object)
-        # Qiskit passes no target for the gates under a control.
-        if is_bare and (target is not None or is_being_controlled()):
+        # Qiskit passes no target under a control, nor for Clifford+T, which has a private basis.
+        has_basis = target is not None or getattr(options.get("hls_data"), "device_insts", None)
+        if is_bare and (has_basis or is_being_controlled()):
             raise TranspilerError(UNLOWERED)
 
 
@@ -135,11 +183,42 @@ class InitStage(PassManagerStagePlugin):
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         """Return the stage."""
+        from .lowering import LowerInverses  # It loads every algorithm.
+
         stage = PassManager([LowerInverses(pass_manager_config.target)])
-        default = PassManagerStagePluginManager().get_passmanager_stage(
-            "init", "default", pass_manager_config, optimization_level
-        )
+        default = _default_init(pass_manager_config, optimization_level)
         return stage if default is None else stage + default
+
+
+def _default_init(config: PassManagerConfig, level: int | None) -> PassManager | None:
+    """Return the init stage that Qiskit would have run. That for Clifford+T is not a plugin."""
+    basis = set(config.target.operation_names if config.target else ()) or set(
+        config.basis_gates or ()
+    )
+    standard = get_standard_gate_name_mapping()
+    rotations = (name for name in basis & standard.keys() - {"delay"} if standard[name].params)
+    if basis.isdisjoint(("t", "tdg")) or any(rotations):
+        return PassManagerStagePluginManager().get_passmanager_stage(
+            "init", "default", config, level
+        )
+    settings = {name: getattr(config, name) for name in _INIT_SETTINGS}
+    return generate_preset_pass_manager(level, **settings).init
+
+
+def _kept(call: Instruction, times: int, target: Target | None) -> Instruction:
+    """Return ``call`` in a form that is not rounded each time it runs, or warn that it will be."""
+    from .rounding import check_rounding, unrounded  # It loads Qiskit's synthesis.
+
+    if target is None:
+        return call
+    check_rounding(call, times, target)
+    # A gate from Qiskit's library is left to ``CallSynthesis``.
+    return unrounded(call, target) if is_plain(unwrap(call)) else call
+
+
+def _wants_few_rotations(options: dict[str, Any]) -> bool:
+    counts_t = getattr(options.get("optimization_metric"), "name", None) == "COUNT_T"
+    return switch(options.get("few_rotations", counts_t), "few_rotations")
 
 
 def _is_sparse(coupling_map: CouplingMap | None) -> bool:

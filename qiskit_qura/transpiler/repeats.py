@@ -16,7 +16,7 @@ from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, TranspilerError
 
-from ..gates.query_gate import QueryGate
+from ..boxes.query_gate import QueryGate
 
 _REFUSAL = (
     "An inverse runs on ancillas that an earlier one may have left out of zero, as when a "

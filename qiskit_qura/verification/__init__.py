@@ -1,8 +1,13 @@
-"""Check a gate on Aer. This is the only part of the package that reads U."""
+"""Check a gate on Aer. Unlike the gates, this reads U's matrix.
+
+Start with ``verify``, in this file. ``simulation.py`` runs the circuits, and ``parts.py`` cuts up
+those that are too wide to run whole.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,11 +15,12 @@ import numpy as np
 from qiskit import QiskitError, QuantumCircuit, QuantumRegister
 from qiskit.quantum_info import Operator, random_unitary
 
-from ..circuits.blocks import as_circuit
-from ..gates.query_gate import QueryGate
-from ..gates.structured import gate_or_inverse
-from ..methods.base import Matrix
-from ..theory.arguments import whole_number
+from ..boxes.query_gate import QueryGate
+from ..combs.arguments import whole_number
+from ..combs.blocks import as_circuit
+from ..combs.method import Matrix
+from ..combs.resources import Tabular
+from ..inversion.choice import gate_or_inverse
 from .parts import Parts, StrayGate
 from .simulation import check_memory, checked_simulator, for_aer, simulate
 
@@ -25,19 +31,26 @@ _TOLERANCE = {"double": 1e-9, "single": 1e-3}
 
 
 @dataclass(frozen=True)
-class Verification:
-    """What a simulation of a gate showed.
+class Verification(Tabular):
+    """What ``verify`` found. It is true if the gate passed, and prints as a table.
 
     Attributes:
-        process_fidelity: The fidelity with the intended operator, given success if the gate is
-            heralded. With ``num_states`` it is the same overlap, taken on those states only.
-        ancilla_leakage: The probability that the ancillas do not end as intended: in zero, or
-            for the reduced ending with Σ p_αβ|α,β⟩ in the index. An optimal gate's dirty
-            ancillas may end in any state.
+        process_fidelity: The fidelity with the intended operator. With fewer ``rounds`` it is that
+            of the runs that succeed. With ``num_states`` it is taken on those states only.
+        ancilla_leakage: The probability that the ancillas do not end as intended. Clean ancillas
+            should end in |0⟩, and QURA's dirty ancillas in a known state that depends on U. An
+            optimal gate's dirty ancillas may end in any state.
         phase: The global phase by which the gate differs from the intended operator, in radians.
             It is 0 where the ancillas may end in any state.
-        num_queries: The calls counted in the built circuit.
+        num_queries: The queries counted in the built circuit.
         passed: Whether the fidelity, the leakage and the queries are as the gate claims.
+
+    Examples:
+        >>> from qiskit.circuit.library import HGate
+        >>> from qiskit_qura import verify
+        >>> result = verify(HGate())
+        >>> bool(result), round(result.process_fidelity, 6)
+        (True, 1.0)
     """
 
     process_fidelity: float
@@ -45,6 +58,18 @@ class Verification:
     phase: float
     num_queries: int
     passed: bool
+
+    def __bool__(self) -> bool:
+        return bool(self.passed)
+
+    def _rows(self) -> Mapping[str, object]:
+        return {
+            "passed": self.passed,
+            "process fidelity": f"{self.process_fidelity:.12f}",
+            "ancilla leakage": f"{self.ancilla_leakage:.12f}",
+            "phase": f"{round(self.phase, 6) + 0.0:.6f}",
+            "queries": self.num_queries,
+        }
 
 
 def verify(
@@ -56,24 +81,36 @@ def verify(
     seed: int | None = None,
     **options: Any,
 ) -> Verification:
-    """Simulate a gate on Aer, and compare it with the operator computed from U's matrix.
+    """Check a gate by simulating it on Aer, against the operator computed from U's matrix.
+
+    Unlike the gates, this reads U. Use it to test a promise, such as ``support`` or ``conjugate``.
 
     Args:
         gate: One of this package's gates, or a unitary, whose ``inverse_gate`` is then checked.
-        method: Aer's method, or "parts". The default, "statevector", runs once for each basis
-            state. "parts" checks on its own that conjugation applies U*, up to a phase, and
-            returns the catalyst; and then the rest, with that operator in its place. It reports
-            the worse of the two. A gate without a catalyst is its own only part.
+        method: "statevector", the default, runs the gate once for each basis state, and "unitary"
+            computes its matrix. "parts" is for three qubits, where those take too long. It first
+            checks the block that applies U*, and then checks the rest with that block replaced by
+            its matrix. It reports the worse of the two.
         simulator: A noiseless ``AerSimulator`` of your own, such as a GPU build.
         num_states: Run this many random states in place of the whole basis.
         seed: The seed of those states.
         **options: For a unitary, the options of ``inverse_gate``, such as ``support``.
 
+    Returns:
+        The findings, which are true if the gate passed, so ``assert verify(gate)`` is a test.
+
     Raises:
         MemoryError: If the simulation does not fit, before any work is done.
         ValueError: If U has no matrix, or takes a qudit out of its valid levels.
+
+    Examples:
+        >>> from qiskit.quantum_info import random_unitary
+        >>> from qiskit_qura import QURAGate, verify
+        >>> result = verify(QURAGate(random_unitary(2, seed=1)))
+        >>> result.passed, result.num_queries, round(result.process_fidelity, 9)
+        (True, 5, 1.0)
     """
-    gate = gate_or_inverse(gate, **options)
+    gate = gate_or_inverse(gate, **options).on_its_own()
     protocol = gate.protocol
     simulator = checked_simulator(method, simulator)
     parts = _parts(gate, method, simulator)

@@ -13,8 +13,8 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, QuantumRegister
 from qiskit.circuit.library import UnitaryGate
 
-from ..circuits.blocks import PREFIX
-from ..methods.base import Catalyst, Matrix, Method
+from ..combs.blocks import PREFIX
+from ..combs.method import Catalyst, Matrix, Method
 from .simulation import evolve
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class Parts:
     def __init__(self, method: Method, catalyst: Catalyst, simulator: AerSimulator) -> None:
         if method.comb().circuit.data[0].name != catalyst.prepare.name:
             raise ValueError(
-                'method="parts" does not cover the calls that cancel the determinants of a select '
+                'method="parts" cannot check the queries that cancel the determinants of a select '
                 "gate. Verify the inverse of one block, or use equal_determinants."
             )
         self._catalyst, self._simulator = catalyst, simulator

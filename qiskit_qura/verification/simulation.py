@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import DiagonalGate, UnitaryGate
 from qiskit.transpiler import Target
 
-from ..methods.base import Matrix
+from ..combs.method import Matrix
 
 if TYPE_CHECKING:
     from qiskit_aer import AerSimulator

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, QuantumRegister, transpile
-from qiskit.circuit import CircuitError, Gate, Parameter
+from qiskit.circuit import AncillaRegister, CircuitError, Gate, Parameter
 from qiskit.circuit.library import RXGate
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
@@ -75,6 +75,7 @@ def test_postselection_needs_measured_ancillas():
     ("unitary", "qubits", "options", "message"),
     [
         (haar(2), [0, 1], {}, "but 2 were given"),
+        (QURAGate(haar(2)), [0], {}, "Pass U itself"),
         (haar(4), [1, 1], {}, "distinct"),
         (haar(2), [8], {}, "not a qubit"),
         (haar(2), ["a"], {}, "not a qubit"),
@@ -124,3 +125,40 @@ def test_an_ancilla_disturbed_in_an_open_loop_is_replaced():
 def test_a_register_of_the_users_is_never_taken_for_ancillas():
     circuit = QuantumCircuit(QuantumRegister(1), QuantumRegister(3, "qura_ancilla_of_mine"))
     assert set(append_inverse(circuit, haar(2), [0])).isdisjoint(circuit.qregs[1])
+
+
+def test_the_users_own_ancillas_are_taken():
+    own = AncillaRegister(4)
+    circuit = QuantumCircuit(QuantumRegister(1), own)
+    assert append_inverse(circuit, haar(2), [0], ancillas=own) == own[:3]
+    assert append_inverse(circuit, haar(2, 1), [0], ancillas=[4, 2, 1]) == [own[3], own[1], own[0]]
+    assert circuit.num_qubits == 5
+    assert_applies(circuit, (haar(2) @ haar(2, 1)).conj().T, up_to_phase=True)
+
+
+@pytest.mark.parametrize(
+    ("ancillas", "error", "message"),
+    [
+        ([1, 2], CircuitError, "needs 3"),
+        ([1, 2, 0], CircuitError, "both"),
+        ([1, 2, 2], CircuitError, "twice"),
+        ([1, 2, 9], CircuitError, "not a qubit"),
+        (True, TypeError, "register"),
+    ],
+)
+def test_bad_ancillas_leave_the_circuit_as_it_was(ancillas, error, message):
+    circuit = QuantumCircuit(4)
+    with pytest.raises(error, match=message):
+        append_inverse(circuit, haar(2), [0], ancillas=ancillas, check_ancillas=True)
+    assert circuit == QuantumCircuit(4)
+
+
+@pytest.mark.parametrize("options", [{"clean_ancillas": False}, {"rounds": 1}])
+def test_the_users_ancillas_are_not_used_again_while_dirty(options):
+    circuit, own = QuantumCircuit(4), [1, 2, 3]
+    append_inverse(circuit, haar(2), [0], ancillas=own, **options)
+    with pytest.raises(CircuitError, match="Reset them"):
+        append_inverse(circuit, haar(2), [0], ancillas=own)
+    circuit.reset(own)
+    append_inverse(circuit, haar(2), [0], ancillas=own, rounds=1, check_ancillas=True)
+    assert append_inverse(circuit, haar(2), [0], ancillas=own) == circuit.qubits[1:]

@@ -83,6 +83,7 @@ def supports(letters):
 @pytest.mark.slow
 @settings(max_examples=120)
 @given(supports("IXYZ") | supports("IZ"))
+@pytest.mark.filterwarnings("ignore::qiskit_qura.CostWarning")
 def test_any_support_gets_an_exact_route_and_the_cheapest(terms):
     u = evolution(terms)
     gate = inverse_gate(u, support=terms)

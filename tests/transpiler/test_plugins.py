@@ -3,12 +3,12 @@ import sys
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit, transpile, transpiler
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import CXGate, RXGate, RYGate
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
+from qiskit.transpiler import PassManager, Target, TranspilerError, generate_preset_pass_manager
 from qiskit.transpiler.passes import HLSConfig
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import EstimatorV2, SamplerV2
@@ -112,10 +112,14 @@ def test_other_circuits_transpile_as_before(torino, level):
 
 def test_the_plugins_import_nothing_heavy():
     script = (
-        "import sys, qiskit_qura.transpiler.plugins;"
-        "assert not {'qiskit_aer', 'matplotlib'} & set(sys.modules)"
+        "import sys, qiskit; before = set(sys.modules);"
+        "import qiskit_qura.transpiler.plugins; print(*set(sys.modules) - before)"
     )
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "qiskit_qura.transpiler.plugins" in loaded
+    assert len(loaded) <= 120
+    heavy = {"clarabel", "matplotlib", "qiskit_aer", "scipy"}
+    assert not heavy & {name.partition(".")[0] for name in loaded}
 
 
 @pytest.mark.parametrize("level", range(4))
@@ -142,3 +146,19 @@ def test_elided_swaps_are_tracked_without_a_coupling_map(level):
     manager = generate_preset_pass_manager(level, AerSimulator())
     manager.pre_init = PassManager([LowerInverses(schedule="sequential")])
     assert AerSimulator().run(manager.run(circuit), shots=20).result().get_counts() == {"01": 20}
+
+
+@pytest.mark.parametrize("width", [1, 3])
+@pytest.mark.parametrize("kind", ["basis", "clifford_t", "pbc"])
+def test_a_marker_that_reaches_clifford_t_names_the_pass(kind, width):
+    circuit = as_circuit(BlackBox(haar(2**width)).inverse())
+    assert circuit.decompose().data[0].name == "qura_marker"
+    if kind == "basis":
+        basis = ["cx", "h", "s", "sdg", "t", "tdg"]
+        manager = generate_preset_pass_manager(basis_gates=basis)
+    elif hasattr(transpiler, name := f"generate_preset_{kind}_pass_manager"):
+        manager = getattr(transpiler, name)()
+    else:
+        pytest.skip("This Qiskit has no such pass manager")
+    with pytest.raises(TranspilerError, match="LowerInverses"):
+        manager.run(circuit)

@@ -7,15 +7,17 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
 from reference import Sealed, as_circuit, evolution, haar
 
-from qiskit_qura import BlackBox, QURAGate, verify
+from qiskit_qura import BlackBox, LowerInverses, QURAGate, verify
 
 
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_a_wrong_conjugate_fails():
     result = verify(QURAGate(haar(2), conjugate=haar(2)))
     assert not result.passed
     assert result.ancilla_leakage > 0.01
 
 
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_a_false_support_fails_with_the_true_process_fidelity():
     u, x = evolution(["Z", "X"]), np.eye(2)[::-1]
     result = verify(u, support=["Z"])
@@ -81,7 +83,23 @@ def test_bad_input(unitary, options, message):
 
 
 @pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_a_trotter_circuit_is_judged_as_it_runs():
     terms = SparsePauliOp(["ZZ", "XI", "IX"], [1, 0.7, 0.4])
     assert verify(PauliEvolutionGate(terms)).passed
     assert not verify(PauliEvolutionGate(terms), support=terms).passed
+
+
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
+def test_a_result_is_as_true_as_it_passed_and_prints_as_a_table():
+    right, wrong = verify(haar(2)), verify(haar(4), support=["XX", "ZZ"])
+    assert (bool(right), bool(wrong)) == (True, False)
+    assert str(wrong).splitlines()[0].split() == ["passed", "False"]
+
+
+@pytest.mark.parametrize("method", [None, "parts"])
+def test_a_gate_that_shares_its_catalyst_passes_on_its_own(method):
+    lowered = LowerInverses()(as_circuit(BlackBox(haar(4)).inverse()))
+    gate = lowered.get_instructions("qura")[0].operation
+    assert "shared catalyst" in repr(gate)
+    assert verify(gate, method, num_states=1, seed=0)

@@ -7,7 +7,7 @@ from qiskit_aer import AerSimulator
 from reference import Sealed, evolution, haar
 
 from qiskit_qura import ConjugateGate, QURAGate, SelectQURAGate, TransposeGate, inverse_gate, verify
-from qiskit_qura.circuits.blocks import Block
+from qiskit_qura.combs.blocks import Block
 
 REAL = ["XXI", "YYI", "ZZI", "XII", "IXI", "ZII", "IZI"]
 
@@ -73,6 +73,7 @@ def test_a_copy_that_is_not_corrupted_passes():
     assert verify(gate, "parts", num_states=1, seed=0).passed
 
 
+@pytest.mark.filterwarnings("ignore::qiskit_qura.PromiseWarning")
 def test_a_false_promise_fails():
     assert not verify(haar(8), "parts", support=REAL).passed
 
