@@ -1,148 +1,162 @@
-"""Put calls of a black box on the physical qubits of a device."""
+"""What a device can run where, and how qubits travel across it."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+from heapq import heappop, heappush
 
 import rustworkx
-from qiskit.circuit import CircuitInstruction, Delay, Instruction, QuantumCircuit, Qubit
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.providers import BackendV2
-from qiskit.transpiler import Target, TranspilerError, generate_preset_pass_manager
-from qiskit.utils import apply_prefix
+from qiskit.transpiler import Target, TranspilerError
 
-from ..boxes.filling import needs_fence
-from ..circuits.blocks import append_valid, as_circuit
-from .counting import in_cx
-from .scopes import append_widened, leaves
+from ..boxes.calls import unwrap
+from ..boxes.instructions import is_opaque
+from .embedding import Graph, groups_in, interaction_graph, outwards
+from .usable import Qubits, is_broken, usable_part
+
+Needs = frozenset[tuple[str, Qubits]]
+"""Instructions by name, each on some of the wires of a query."""
+
+DIRECTIVES = ("barrier", "store")
+_SEARCH_STEPS = 1_000
 
 
 class Device:
-    """A target, and circuits for it that leave every qubit where it was."""
+    """The one view of a backend that layout, routing, scoring and the final check share.
+
+    Attributes:
+        given: The backend's own target.
+        target: The part of it that works, for Qiskit's passes.
+        dead: The qubits that cannot be used.
+        is_coupled: Whether only some pairs of qubits have a gate.
+    """
 
     def __init__(self, backend: BackendV2 | Target) -> None:
-        self.target: Target = getattr(backend, "target", backend)
-        if not isinstance(self.target, Target):
+        self.given: Target = getattr(backend, "target", backend)
+        if not isinstance(self.given, Target):
             raise TypeError(f"backend must be a backend or a Target, not {type(backend).__name__}.")
-        coupling = self.target.build_coupling_map()
-        self.graph = None if coupling is None else coupling.graph.to_undirected(multigraph=False)
-        self._translator = generate_preset_pass_manager(
-            1,
-            target=self.target,
-            layout_method="trivial",
-            routing_method="none",
-            qubits_initially_zero=False,
-        )
-        self._translator.scheduling = None
+        if not len(self.given):
+            raise ValueError("The target has no instructions. Add those that the device has.")
+        self.target, self.dead = usable_part(self.given)
+        self.is_coupled = self.given.build_coupling_map() is not None
+        self._unmet: set[tuple[Needs, Qubits]] = set()
 
-    def fill(
-        self,
-        circuit: QuantumCircuit,
-        call_of: Callable[[CircuitInstruction], Instruction | None],
-        place: Callable[[list[int]], list[int]],
-    ) -> QuantumCircuit:
-        """Return the routed ``circuit`` with ``call_of(instruction)``, if any, in native gates.
-
-        The qubits of each call travel to ``place(qubits)`` and back.
-        """
-        pieces: dict[tuple[int, ...], QuantumCircuit] = {}
-
-        def emit(scope: QuantumCircuit, leaf: CircuitInstruction, wires: Sequence[Qubit]) -> None:
-            if (call := call_of(leaf)) is None:
-                scope.append(leaf)
-                return
-            qubits = [wires.index(qubit) for qubit in leaf.qubits]
-            if (key := (id(call), *qubits)) not in pieces:
-                pieces[key] = self._call(call, qubits, place(qubits), len(wires))
-            scope.compose(pieces[key], wires, inplace=True)
-
-        filled, wires = circuit.copy_empty_like(), circuit.qubits[:]
-        for instruction in circuit.data:
-            if any(call_of(leaf) is not None for leaf in leaves(instruction)):
-                append_widened(filled, instruction, wires, emit)
-            else:
-                append_valid(filled, instruction)
-        return filled
-
-    def _call(
-        self, call: Instruction, qubits: list[int], places: list[int], width: int
-    ) -> QuantumCircuit:
-        journey = self._journey(qubits, places, width)
-        piece = self._native(journey)
-        piece.barrier(places)
-        if needs_fence(call):
-            piece.append(call, places)
+    @cached_property
+    def graph(self) -> Graph:
+        """Every qubit, with an edge for each coupler that works."""
+        qubits = range(self.target.num_qubits)
+        if self.is_coupled:
+            pairs = self.target.build_coupling_map() or ()
         else:
-            piece.compose(self._native(self._routed(call, places, width)), inplace=True)
-        piece.barrier(places)
-        return piece.compose(self._native(journey.inverse()))
+            pairs = ((a, b) for b in qubits for a in range(b) if self.dead.isdisjoint((a, b)))
+        return interaction_graph(len(qubits), pairs)
 
-    def _routed(self, call: Instruction, qubits: list[int], width: int) -> QuantumCircuit:
-        """Return ``call`` on ``qubits``, in gates that act on coupled qubits only."""
-        circuit = QuantumCircuit(width)
-        if len(qubits) <= 2 and self.side_by_side(qubits) == qubits:
-            circuit.append(call, qubits)
-            return circuit
-        body = in_cx(as_circuit(call), optimization_level=1)
-        circuit.global_phase = body.global_phase
-        for instruction in body.data:
-            origins = [qubits[body.find_bit(qubit).index] for qubit in instruction.qubits]
-            places = self.side_by_side(origins)
-            journey = self._journey(origins, places, width)
-            circuit.compose(journey, inplace=True)
-            circuit.append(instruction.operation, places)
-            circuit.compose(journey.inverse(), inplace=True)
-        return circuit
+    @cached_property
+    def islands(self) -> list[list[int]]:
+        """The sets of living qubits that working couplers connect, largest first."""
+        groups = (group for group in groups_in(self.graph) if group[0] not in self.dead)
+        return sorted(groups, key=len, reverse=True)
 
-    def side_by_side(self, qubits: list[int]) -> list[int]:
-        """Return ``qubits``, with the second of a pair moved next to the first."""
-        if self.graph is None or len(qubits) != 2:
-            return qubits
-        paths = rustworkx.dijkstra_shortest_paths(self.graph, qubits[0], qubits[1])
-        if not paths:
-            raise TranspilerError(f"No path joins the device's qubits {qubits}; choose a site.")
-        return list(paths[qubits[1]])[:2]
+    def works(self, name: str, qubits: Qubits) -> bool:
+        """Return whether the device can run the instruction of that name on ``qubits``."""
+        return name in DIRECTIVES or (
+            self.given.instruction_supported(name, qubits if self.given.num_qubits else None)
+            and not is_broken(self.given[name].get(qubits))
+            and self.dead.isdisjoint(qubits)
+        )
 
-    def _journey(self, origins: list[int], places: list[int], width: int) -> QuantumCircuit:
-        """Return swaps that take each of ``origins`` to its place."""
-        circuit = QuantumCircuit(width)
-        if origins != places:
-            graph = self.graph or rustworkx.generators.complete_graph(width)
-            mapping = dict(zip(origins, places, strict=True))
-            for pair in rustworkx.graph_token_swapper(graph, mapping, seed=0):
-                circuit.swap(*pair)
-        return circuit
+    def hosts(self, name: str) -> list[Qubits]:
+        """Return where an instruction works, unless the target has it on any qubits."""
+        return sorted(at for at in self.given.get(name, ()) if at and self.works(name, at))
 
-    def _native(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        native = QuantumCircuit(circuit.num_qubits)
-        if circuit.data:
-            native.compose(self._translator.run(circuit), inplace=True)
-        for instruction in native.get_instructions("delay"):
-            self._check_alignment(instruction.operation)
-        return native
+    def is_dead(self, qubits: Qubits) -> bool:
+        """Return whether one of ``qubits`` is dead, or they are the ends of a dead coupler."""
+        listed = (self.given.qargs or set()) & {qubits, qubits[::-1]} if len(qubits) == 2 else ()
+        return not self.dead.isdisjoint(qubits) or bool(
+            self.is_coupled and listed and not self.graph.has_edge(*qubits)
+        )
 
-    def _check_alignment(self, delay: Delay) -> None:
-        """Refuse a delay that the device would have to stretch, and by different amounts."""
-        grid = math.lcm(self.target.pulse_alignment, self.target.acquire_alignment)
-        if grid == 1 or delay.unit == "expr" or delay.is_parameterized():
-            return
-        steps = delay.duration
-        if delay.unit != "dt":
-            steps = round(apply_prefix(steps, delay.unit) / self.target.dt)
-        if steps % grid:
+    def check(self, circuit: QuantumCircuit) -> None:
+        """Refuse a compiled circuit unless the device can run all of it but its opaque queries."""
+        distinct = {(step.name, qubits): step for step, qubits in steps(circuit)}
+        for (name, qubits), step in distinct.items():
+            is_unbound = name not in self.given and is_opaque(unwrap(step.operation))
+            if self.works(name, qubits) or (is_unbound and not self.is_dead(qubits)):
+                continue
+            if self.is_dead(qubits):
+                raise TranspilerError(
+                    f"'{name}' would run on qubits {list(qubits)}, where the device has a dead "
+                    "qubit or coupler. Compile with transpile_black_box for the device as it is "
+                    "now, with another site or with none."
+                )
+            hosts = ", ".join(str(list(at)) for at in self.hosts(name)[:6])
+            remedy = (
+                f"It works on qubits such as {hosts}. For a black box that uses it, choose the "
+                "site of transpile_black_box to match."
+                if hosts
+                else "It works on no qubits there. Use other instructions, or another backend."
+            )
             raise TranspilerError(
-                f"The black box has a delay of {steps} dt, which is off the device's grid. Use a "
-                f"multiple of {grid} dt."
+                f"The device cannot run '{name}' on qubits {list(qubits)}. {remedy}"
             )
 
+    def side_by_side(self, qubits: Qubits) -> Qubits:
+        """Return ``qubits``, with the second of a pair moved next to the first."""
+        if not self.is_coupled or len(qubits) != 2:
+            return qubits
+        paths = rustworkx.dijkstra_shortest_paths(self.graph, *qubits)
+        if not paths:
+            raise TranspilerError(
+                f"No working couplers join the device's qubits {list(qubits)}. Choose a site "
+                "whose qubits are connected."
+            )
+        return tuple(paths[qubits[1]])[:2]
 
-def coupled_pairs(call: Instruction) -> list[tuple[int, ...]]:
-    """Return the pairs of the call's wires that should be neighbours: a chain, if it is opaque."""
-    if call.num_qubits <= 2 or needs_fence(call):
-        return list(pairwise(range(call.num_qubits)))
-    body = in_cx(as_circuit(call), optimization_level=1)
-    pairs = (
-        sorted(body.find_bit(q).index for q in cx.qubits) for cx in body.get_instructions("cx")
-    )
-    return list(dict.fromkeys(map(tuple, pairs)))
+    def nearest(self, needs: Needs, origins: Qubits) -> Qubits | None:
+        """Return the closest qubits that meet ``needs``, if a short search finds any."""
+
+        def fits(places: Qubits, needs: Collection[tuple[str, Qubits]]) -> bool:
+            return all(self.works(name, tuple(places[w] for w in wires)) for name, wires in needs)
+
+        if fits(origins, needs):
+            return origins
+        reach = [outwards(self.graph, [origin]) for origin in origins]
+        if (question := (needs, tuple(map(min, reach)))) in self._unmet:
+            return None
+        # Wires are placed in order, and the placement with the least travel so far goes on first.
+        queue: list[tuple[int, int, Qubits]] = [(0, 0, ())]
+        for _ in range(_SEARCH_STEPS):
+            if not queue:
+                break
+            travel, _, places = heappop(queue)
+            if (wire := len(places)) == len(origins):
+                return places
+            due = [need for need in needs if max(need[1]) == wire]
+            for place, distance in reach[wire].items():
+                if place not in places and fits(longer := (*places, place), due):
+                    heappush(queue, (travel + distance, -wire, longer))
+        self._unmet.add(question)
+        return None
+
+    def journey(self, origins: Qubits, places: Qubits) -> list[Qubits]:
+        """Return the pairs to swap, to take each of ``origins`` to its place."""
+        if origins == places:
+            return []
+        mapping = dict(zip(origins, places, strict=True))
+        return list(rustworkx.graph_token_swapper(self.graph, mapping, seed=0))
+
+
+def steps(
+    circuit: QuantumCircuit, wires: Sequence[int] | None = None
+) -> Iterator[tuple[CircuitInstruction, Qubits]]:
+    """Yield each instruction and its qubits, passing once through each block of control flow."""
+    index = dict(zip(circuit.qubits, wires or range(circuit.num_qubits), strict=True))
+    for step in circuit.data:
+        qubits = tuple(index[qubit] for qubit in step.qubits)
+        if step.is_control_flow():
+            for block in step.operation.blocks:
+                yield from steps(block, qubits)
+        elif step.name not in ("break_loop", "continue_loop"):
+            yield step, qubits

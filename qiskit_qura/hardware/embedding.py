@@ -5,7 +5,7 @@ Each node holds its own number, since a subgraph renumbers its nodes and keeps t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import rustworkx
@@ -14,13 +14,7 @@ from qiskit.transpiler import Layout
 
 Graph: TypeAlias = "rustworkx.PyGraph[int, object]"
 
-
-def numbered(graph: Graph) -> Graph:
-    """Return a copy of a device's graph in which each node holds its number."""
-    copy = graph.copy()
-    for node in copy.node_indices():
-        copy[node] = node
-    return copy
+_SEARCH_STEPS = 300_000
 
 
 def interaction_graph(num_qubits: int, pairs: Iterable[Sequence[int]]) -> Graph:
@@ -36,21 +30,28 @@ def groups_in(graph: Graph) -> list[list[int]]:
     return sorted(map(sorted, rustworkx.connected_components(graph)))
 
 
-def embeddings(
-    device: Graph, group: Graph, steps: int, may_host: Callable[[int, int], bool] | None = None
-) -> Iterator[dict[int, int]]:
-    """Yield the places for ``group`` that need no swaps, and that ``steps`` of search can find.
+def outwards(graph: Graph, sources: Sequence[int]) -> dict[int, int]:
+    """Return the distance from ``sources`` of each node that they reach, nearest first."""
+    distances, order = dict.fromkeys(sources, 0), list(sources)
+    for node in order:  # It grows as it is read. rustworkx 0.15 has no bfs_layers.
+        order += (new := sorted(set(graph.neighbors(node)) - distances.keys()))
+        distances |= dict.fromkeys(new, distances[node] + 1)
+    return distances
 
-    ``may_host(physical, virtual)`` says whether a place is open to a qubit.
+
+def embeddings(device: Graph, group: Graph, pins: Mapping[int, int]) -> Iterator[dict[int, int]]:
+    """Yield the places for ``group`` that need no swaps, and that a short search can find.
+
+    The qubits in ``pins`` have their places already.
     """
     for found in rustworkx.vf2_mapping(
         device,
         group,
-        node_matcher=may_host,
+        node_matcher=(lambda place, qubit: pins.get(qubit, place) == place) if pins else None,
         subgraph=True,
         induced=False,
         id_order=False,
-        call_limit=steps,
+        call_limit=_SEARCH_STEPS,
     ):
         yield {group[virtual]: device[physical] for physical, virtual in found.items()}
 

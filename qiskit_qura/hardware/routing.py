@@ -1,100 +1,152 @@
-"""Route a circuit with slots, by Qiskit's router and from designs, and keep the best."""
+"""Route a circuit with slots in several ways, and keep the one that promises the fewest faults."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from functools import cache, cached_property, partial
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import (
     AnalysisPass,
     PassManager,
     StagedPassManager,
+    Target,
     TranspilerError,
     generate_preset_pass_manager,
 )
 from qiskit.transpiler.preset_passmanagers import generate_embed_passmanager
 
-from ..circuits.two_qubit_designs import LATTICES
-from .device import Device, coupled_pairs
-from .patches import NoDesignError, NoPatchError, PatchLayout
-from .scoring import expected_faults, num_couplings
-from .site_layout import SiteLayout
+from ..qura.designs.two_qubits import LATTICES
+from .bodies import Body
+from .device import Device
+from .filling import Filler
+from .patches import DesignSynthesis, PatchLayout
+from .renumbering import narrowed, widened
+from .scoring import Calibration, expected_faults, num_couplings
+from .site_layout import TURNS, SiteLayout, Sites, homes_for
 from .slots import Slots
+from .usable import Qubits
+
+_GATES_TRIED = 6_000  # Larger circuits get fewer layouts, but at least two.
+# A calibration cannot tell faults apart within this ratio, so the fewer gates then decide.
+_TOO_CLOSE_TO_CALL = 1.01
 
 
-@dataclass(frozen=True)
 class Routing:
-    """The settings of one compilation; ``level`` and ``seed`` are as for ``transpile``."""
+    """One compilation. ``site``, ``level`` and ``seed`` are those of ``transpile_black_box``."""
 
-    device: Device
-    slots: Slots
-    level: int
-    seed: int | None
+    def __init__(
+        self, device: Device, slots: Slots, site: Qubits | None, level: int, seed: int | None
+    ) -> None:
+        self._device, self._slots, self._site = device, slots, site
+        self._level, self._seed = level, seed
+        self._filler, self._synthesis = Filler(device, slots), DesignSynthesis()
 
-    def run(self, circuit: QuantumCircuit, site: Sequence[int] | None) -> QuantumCircuit:
-        """Return ``circuit`` ready for the device, with its calls in their slots."""
-        if site is not None:
-            return self._compile(circuit, self._laid_out(SiteLayout(self.device, site)), site)
-        general = self.general(circuit)
-        rivals = [
-            rival
-            for rival in self._from_designs(circuit)
-            if num_couplings(rival) <= num_couplings(general)
-        ]
-        if not rivals:
-            return general
-        return min([general, *rivals], key=lambda c: expected_faults(c, self.device.target))
+    def run(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """Return ``circuit`` ready for the device."""
+        if self._site is not None:
+            sites = dict.fromkeys(self._slots.calls, (self._site,))
+            return self._best(self._around(circuit, sites))
+        general = self._general(circuit)
+        rivals = [general]
+        for lattice in LATTICES if self._device.is_coupled else ():
+            if lattice in self._synthesis.offered:
+                with suppress(TranspilerError):
+                    layout = PatchLayout(self._calibration)
+                    rival = self._laid_out(circuit, layout, DesignSynthesis(lattice))
+                    rivals += [rival] if num_couplings(rival) <= num_couplings(general) else []
+        return self._best(rivals)
 
-    def general(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        """Return ``circuit`` as Qiskit lays it out and routes it."""
-        manager = self._preset()
-        manager.pre_init = self.slots.unpacking(self.device.target)
-        if any(map(coupled_pairs, self.slots.calls.values())):
-            self.slots.keep_together(manager)
-            manager.optimization = self._preset(fixed=True).optimization
-        return self._compile(circuit, manager)
+    def _general(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """Return ``circuit`` as Qiskit lays it out, unless the device needs another layout."""
+        device, homes = self._device, cache(partial(homes_for, self._device))
+        calls = self._slots.calls.items()
+        sites = {name: own for name, body in calls if (own := homes(body.needs(), body.num_qubits))}
+        if not (device.is_coupled or sites or device.target is not device.given):
+            return self._by_qiskit(circuit, None)
+        results: list[QuantumCircuit] = []
+        try:
+            results += self._around(circuit, sites) if sites else []
+        except TranspilerError:
+            # Standard gates can still be made from others, away from the qubits that have them.
+            if any(self._slots.calls[name].needs(replaceable=False) for name in sites):
+                raise
+        # Qiskit would put spare qubits on dead ones, so it is shown only the largest island.
+        main = device.islands[0] if device.is_coupled and device.graph.num_edges() else []
+        has_sites = all(any(site[0] in main for site in own) for own in sites.values())
+        if main and (has_sites or not results):
+            # The circuit may need more than that island. Any other error is met again below.
+            with suppress(TranspilerError):
+                is_whole = len(main) == device.target.num_qubits
+                results.append(self._by_qiskit(circuit, None if is_whole else main))
+        return self._best(results or self._around(circuit, {}))
 
-    def _from_designs(self, circuit: QuantumCircuit) -> Iterator[QuantumCircuit]:
-        """Yield ``circuit`` for each lattice with whose designs it needs no swaps."""
-        graph = self.device.graph
-        if graph is None or all(call.num_qubits != 2 for call in self.slots.calls.values()):
-            return
-        for lattice in LATTICES:
-            manager = self._laid_out(PatchLayout(self.device.target, graph), lattice)
-            self.slots.keep_together(manager)
-            try:
-                yield self._compile(circuit, manager)
-            except NoDesignError:
-                return
-            except NoPatchError:
-                continue
+    def _by_qiskit(self, circuit: QuantumCircuit, island: list[int] | None) -> QuantumCircuit:
+        """Return ``circuit`` as Qiskit lays it out and routes it, on ``island`` if one is given."""
+        whole = self._device.target
+        target = narrowed(whole, island) if island else whole
+        manager = self._preset(target)
+        manager.pre_init = self._slots.unpacking(target, self._synthesis)
+        if any(body.pairs for body in self._slots.calls.values()):
+            self._slots.keep_together(manager)
+            manager.optimization = self._preset(target, fixed=True).optimization
+        routed = manager.run(circuit)
+        return self._filled(widened(routed, island, whole.num_qubits) if island else routed)
 
-    def _laid_out(self, layout: AnalysisPass, lattice: str | None = None) -> StagedPassManager:
-        manager = self._preset(fixed=True)
-        manager.pre_init = self.slots.unpacking(self.device.target, lattice)
-        manager.layout = PassManager([layout]) + generate_embed_passmanager(self.device.target)
-        return manager
+    def _around(self, circuit: QuantumCircuit, sites: Sites) -> list[QuantumCircuit]:
+        """Return ``circuit`` under a few layouts around the ``sites``."""
+        layout = SiteLayout(self._calibration, sites)
+        results = [self._laid_out(circuit, layout, self._synthesis)]
+        for turn in range(1, min(TURNS, max(2, _GATES_TRIED // len(results[0].data)))):
+            layout.turn = turn
+            with suppress(TranspilerError):
+                results.append(self._laid_out(circuit, layout, self._synthesis, turn))
+        return results
 
-    def _preset(self, *, fixed: bool = False) -> StagedPassManager:
+    def _laid_out(
+        self,
+        circuit: QuantumCircuit,
+        layout: AnalysisPass,
+        synthesis: DesignSynthesis,
+        turn: int = 0,
+    ) -> QuantumCircuit:
+        manager = self._preset(self._device.target, turn, fixed=True)
+        manager.pre_init = self._slots.unpacking(self._device.target, synthesis)
+        manager.layout = PassManager([layout]) + generate_embed_passmanager(self._device.target)
+        if self._site is None:
+            self._slots.keep_together(manager)
+        return self._filled(manager.run(circuit))
+
+    def _preset(self, target: Target, turn: int = 0, *, fixed: bool = False) -> StagedPassManager:
         return generate_preset_pass_manager(
-            self.level,
-            target=self.device.target,
-            seed_transpiler=self.seed,
+            self._level,
+            target=target,
+            seed_transpiler=None if self._seed is None else self._seed + turn,
             # Qiskit would take a qubit that has met only barriers to be still in zero.
             qubits_initially_zero=False,
             # Naming a layout method stops Qiskit from moving the routed circuit to other qubits.
             layout_method="trivial" if fixed else None,
         )
 
-    def _compile(
-        self, circuit: QuantumCircuit, manager: StagedPassManager, site: Sequence[int] | None = None
-    ) -> QuantumCircuit:
-        routed = manager.run(circuit)
-        if self.slots.count(routed) != self.slots.num_unpacked:
-            raise TranspilerError(
-                "A pass of this Qiskit version dropped a labelled barrier, and a query with it. "
-                "Try another optimization_level, and please report this."
-            )
-        place = self.device.side_by_side if site is None else lambda _: list(site)
-        return self.device.fill(routed, self.slots.call_of, place)
+    def _filled(self, routed: QuantumCircuit) -> QuantumCircuit:
+        self._slots.check_none_lost(routed)
+        return self._filler.fill(routed, cache(self._place))
+
+    def _place(self, body: Body, qubits: Qubits) -> Qubits:
+        """Return the site, or else the nearest qubits on which the query runs as given."""
+        if self._site is not None:
+            return self._site
+        near = self._device.side_by_side(qubits)
+        nearest = partial(self._device.nearest, origins=near)
+        return nearest(body.needs()) or nearest(body.needs(replaceable=False)) or near
+
+    def _best(self, results: list[QuantumCircuit]) -> QuantumCircuit:
+        if len(results) == 1:
+            return results[0]
+        faults = [expected_faults(result, self._device.target) for result in results]
+        close = [i for i, own in enumerate(faults) if own <= min(faults) * _TOO_CLOSE_TO_CALL]
+        return results[min(close, key=lambda i: (num_couplings(results[i]), faults[i]))]
+
+    @cached_property
+    def _calibration(self) -> Calibration:
+        return Calibration(self._device)

@@ -1,4 +1,4 @@
-"""Stand-ins that carry calls of a black box through the transpiler.
+"""Stand-ins that carry queries of a black box through the transpiler.
 
 A slot is an opaque instruction until synthesis has unpacked everything around it. It then turns
 into a labelled barrier, which every later stage accepts at any width and leaves alone.
@@ -7,7 +7,6 @@ into a labelled barrier, which every later stage accepts at any width and leaves
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Any
 from uuid import uuid4
 
 from qiskit.circuit import Barrier, CircuitInstruction, Instruction, QuantumCircuit
@@ -27,13 +26,13 @@ from qiskit.transpiler.passes.utils.control_flow import map_blocks
 from ..boxes.identity import Catalogue
 from ..boxes.instructions import StandIn
 from ..boxes.names import GATE_NAMES
-from ..circuits.blocks import PREFIX
-from .device import coupled_pairs
-from .exposing import Exposer
-from .lowering import LowerInverses
-from .patches import DesignSynthesis, LowerWholeInverses, RequireDesign
-from .repeats import CheckNotRepeated
-from .scopes import leaves
+from ..combs.blocks import PREFIX
+from ..transpiler.exposing import Exposer
+from ..transpiler.lowering import LowerInverses
+from ..transpiler.repeats import CheckNotRepeated
+from .bodies import Body
+from .device import steps
+from .patches import DesignSynthesis, LowerWholeInverses
 
 # Only names and labels survive the transpiler, so these are ones that no user can have chosen.
 SLOT_PREFIX = f"{PREFIX}_slot_{uuid4().hex}_"
@@ -41,62 +40,53 @@ _HINT_NAME = f"{PREFIX}_hint_{uuid4().hex}"
 
 
 class Slots:
-    """The distinct calls in one circuit, each under the name of its slot."""
+    """The distinct queries in one circuit for ``target``, each under the name of its slot."""
 
-    def __init__(self) -> None:
-        self.calls: dict[str, Instruction] = {}
+    def __init__(self, target: Target) -> None:
+        self._target = target
+        self.calls: dict[str, Body] = {}
         self._names: Catalogue[str] = Catalogue()
         self._barriers = _SlotsToBarriers()
 
     def reserve(self, call: Instruction) -> Instruction:
         """Return the slot that stands for ``call``."""
         name = self._names.get(call) or self._names.add(call, f"{SLOT_PREFIX}{len(self.calls)}")
-        self.calls.setdefault(name, call)
+        if name not in self.calls:
+            self.calls[name] = Body(call, self._target)
         return StandIn(name, call.num_qubits, 0, [], label=call.label or call.name)
 
-    def call_of(self, instruction: CircuitInstruction) -> Instruction | None:
-        """Return the call that ``instruction`` stands for, if any."""
+    def body_of(self, instruction: CircuitInstruction) -> Body | None:
+        """Return the query that ``instruction`` stands for, if any."""
         key = instruction.label if instruction.name == "barrier" else instruction.name
         return self.calls.get(key)
 
-    def unpacking(self, target: Target, lattice: str | None = None) -> PassManager:
-        """Return the passes that lower inverses and leave every slot as a barrier.
-
-        With a ``lattice`` they use its designs, and raise ``NoDesignError`` if no gate has one.
-        """
+    def unpacking(self, target: Target, synthesis: DesignSynthesis) -> PassManager:
+        """Return the passes that lower inverses, and leave every slot as a barrier."""
         self._barriers = _SlotsToBarriers()
-        if lattice is None:
-            lowering = [LowerInverses(target), CheckNotRepeated(), _CheckNotControlled()]
-            return PassManager([*lowering, self._synthesis(target), self._barriers])
-        designs = DesignSynthesis(lattice)
-        synthesis = self._synthesis(target, **{name: [designs] for name in GATE_NAMES})
-        passes = [LowerWholeInverses(target), synthesis, RequireDesign(designs), self._barriers]
-        return PassManager(passes)
-
-    def _synthesis(self, target: Target, **methods: Any) -> HighLevelSynthesis:
-        return HighLevelSynthesis(
-            HLSConfig(**methods),
+        lowering = LowerWholeInverses(target) if synthesis.lattice else LowerInverses(target)
+        unrolling = HighLevelSynthesis(
+            HLSConfig(**{name: [synthesis] for name in GATE_NAMES}),
             coupling_map=target.build_coupling_map(),
             equivalence_library=SessionEquivalenceLibrary,
             basis_gates=[*target.operation_names, "unitary", *self.calls],
             qubits_initially_zero=False,
         )
+        checks = [] if synthesis.lattice else [CheckNotRepeated(), _CheckNotControlled()]
+        return PassManager([lowering, *checks, unrolling, self._barriers])
 
     def keep_together(self, manager: StagedPassManager) -> None:
-        """Have layout and routing bring the qubits of each call together, as if it were gates."""
-        pairs = {name: coupled_pairs(call) for name, call in self.calls.items()}
+        """Have layout and routing bring the qubits of each query together, as if it were gates."""
+        pairs = {name: body.pairs for name, body in self.calls.items()}
         manager.pre_layout = PassManager([_AddHints(pairs)])
         manager.post_routing = PassManager([_DropHints()])
 
-    def count(self, circuit: QuantumCircuit) -> int:
-        """Return the number of slots in ``circuit`` that are nested in no gate."""
-        parts = (leaf for instruction in circuit.data for leaf in leaves(instruction))
-        return sum(self.call_of(leaf) is not None for leaf in parts)
-
-    @property
-    def num_unpacked(self) -> int:
-        """The number of slots that ``unpacking`` turned into barriers."""
-        return self._barriers.count
+    def check_none_lost(self, routed: QuantumCircuit) -> None:
+        """Refuse a circuit that lacks some of the barriers that ``unpacking`` made."""
+        if sum(bool(self.body_of(step)) for step, _ in steps(routed)) != self._barriers.count:
+            raise TranspilerError(
+                "A pass of this Qiskit version dropped a labelled barrier, and a query with it. "
+                "Try another optimization_level, and please report this."
+            )
 
 
 class _InEveryScope(TransformationPass):
@@ -116,7 +106,7 @@ class _InEveryScope(TransformationPass):
 
 
 class _CheckNotControlled(_InEveryScope):
-    """Lowering leaves a control over forward calls to Qiskit, which cannot control a slot."""
+    """Lowering leaves a control over queries to Qiskit, which cannot control a slot."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -125,7 +115,7 @@ class _CheckNotControlled(_InEveryScope):
     def visit(self, dag: DAGCircuit, node: DAGOpNode) -> None:
         if node.name == "annotated" and self._exposer.involves_black_box(node.op):
             raise TranspilerError(
-                "A black box is under a control, and no inverse cancels it, so its call cannot "
+                "A black box is under a control, and no inverse cancels it, so its query cannot "
                 "be kept whole. Treat the controlled gate as the black box."
             )
 

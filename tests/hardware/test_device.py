@@ -5,7 +5,7 @@ from qiskit.circuit import Delay, Gate, Parameter
 from qiskit.circuit.library import RXGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Statevector
-from qiskit.transpiler import CouplingMap, TranspilerError
+from qiskit.transpiler import CouplingMap, Target, TranspilerError
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, coherent_unitary_error
 from reference import as_circuit, assert_valid_for, final_density_matrix, haar, random_state
@@ -79,7 +79,7 @@ def test_the_qubits_of_a_call_are_laid_out_together(torino, n, level):
     assert routed.count_ops()["cz"] == 4 * (n - 1)
 
 
-@pytest.mark.parametrize("delay", [Delay(100), Delay(1, "us")])
+@pytest.mark.parametrize("delay", [Delay(100), Delay(22.2, "ns")])
 def test_a_delay_off_the_devices_grid(delay):
     box, target = BlackBox(delay), GenericBackendV2(2, seed=1).target
     target.pulse_alignment = 16
@@ -161,6 +161,16 @@ def test_a_bad_site(heavy_hex, site, error, message):
     box = BlackBox.opaque(1)
     with pytest.raises(error, match=message):
         transpile_black_box(as_circuit(box), box, heavy_hex, site=site)
+
+
+def test_a_target_without_a_number_of_qubits():
+    box, target = BlackBox(RXGate(1)), Target()
+    with pytest.raises(ValueError, match="no instructions"):
+        transpile_black_box(as_circuit(box), box, target)
+    target.add_instruction(RXGate(Parameter("t")))
+    assert transpile_black_box(as_circuit(box), box, target).count_ops()["rx"] == 1
+    with pytest.raises(ValueError, match="num_qubits, or drop the site"):
+        transpile_black_box(as_circuit(box), box, target, site=[0])
 
 
 def test_binding_on_a_backend_needs_a_compiled_circuit(heavy_hex):

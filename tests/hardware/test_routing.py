@@ -31,12 +31,12 @@ from qiskit_qura import (
     count_queries,
     transpile_black_box,
 )
-from qiskit_qura.circuits.two_qubit_designs import LATTICES
-from qiskit_qura.transpiler.scoring import expected_faults, num_couplings
+from qiskit_qura.hardware.scoring import expected_faults, num_couplings
+from qiskit_qura.qura.designs.two_qubits import LATTICES
 
 U = Gate("U", 2, [])
 VARIANTS = [{}, {"clean_ancillas": False}, *({"rounds": rounds} for rounds in range(6))]
-# The most CZ for the exact circuit, the reduced ending and two rounds.
+# The most CZ for the exact circuit, dirty ancillas and two rounds.
 COUNTS = {"heavy_hex": (728, 686, 318), "square": (511, 488, 222)}
 
 
@@ -61,7 +61,7 @@ def general(monkeypatch):
 
     def compile_without_designs(*arguments, **options):
         with monkeypatch.context() as patch:
-            patch.setattr("qiskit_qura.transpiler.routing.LATTICES", ())
+            patch.setattr("qiskit_qura.hardware.routing.LATTICES", ())
             return transpile_black_box(*arguments, **options)
 
     return compile_without_designs
@@ -218,7 +218,7 @@ def test_a_design_with_more_expected_faults_is_dropped(general, square, monkeypa
     circuit = as_circuit(QURAGate(U, rounds=0))
     unaided = general(circuit, U, square, seed_transpiler=1)
     assert compiled(circuit, square) != unaided
-    monkeypatch.setattr("qiskit_qura.transpiler.routing.expected_faults", lambda c, _: c != unaided)
+    monkeypatch.setattr("qiskit_qura.hardware.routing.expected_faults", lambda c, _: c != unaided)
     assert compiled(circuit, square) == unaided
 
 

@@ -1,0 +1,57 @@
+"""Compile for some of a device's qubits as if they were all, and return to its own numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.transpiler import Layout, Target, TranspileLayout
+
+from .usable import target_like
+
+
+def narrowed(target: Target, places: Sequence[int]) -> Target:
+    """Return a target whose qubit i is qubit ``places[i]`` of ``target``."""
+    number = {place: index for index, place in enumerate(places)}
+    entries = {
+        name: {
+            qubits and tuple(number[qubit] for qubit in qubits): stated
+            for qubits, stated in old.items()
+            if all(qubit in number for qubit in qubits or ())
+        }
+        for name, old in target.items()
+    }
+    coherence = target.qubit_properties
+    return target_like(target, entries, len(places), coherence and [coherence[q] for q in places])
+
+
+def widened(circuit: QuantumCircuit, places: Sequence[int], num_qubits: int) -> QuantumCircuit:
+    """Return a circuit for ``narrowed(target, places)`` as one for ``target``."""
+    narrow, register = circuit_to_dag(circuit), QuantumRegister(num_qubits, "q")
+    dag = narrow.copy_empty_like()
+    dag.remove_qubits(*dag.qubits)
+    dag.add_qreg(register)
+    for node in narrow.topological_op_nodes():
+        qubits = [register[places[narrow.find_bit(qubit).index]] for qubit in node.qargs]
+        dag.apply_operation_back(node.op, qubits, node.cargs, check=False)
+
+    old = circuit.layout
+    starts = {qubit: places[at] for qubit, at in old.initial_layout.get_virtual_bits().items()}
+    idle = QuantumRegister(num_qubits - len(places), "ancilla_unusable")
+    others = sorted(set(range(num_qubits)).difference(places))
+    initial = Layout(starts | dict(zip(idle, others, strict=True)))
+    for own in old.initial_layout.get_registers() - {None}:
+        initial.add_register(own)
+    initial.add_register(idle)
+    ends = {places[start]: places[end] for start, end in enumerate(old.routing_permutation())}
+    wide = dag_to_circuit(dag, copy_operations=False)
+    # Qiskit has no public way to give a circuit a layout.
+    wide._layout = TranspileLayout(
+        initial,
+        old.input_qubit_mapping | {qubit: i for i, qubit in enumerate(idle, len(places))},
+        old.final_layout and Layout({q: ends.get(i, i) for i, q in enumerate(register)}),
+        len(old.final_index_layout()),
+        wide.qubits[:],
+    )
+    return wide
