@@ -1,4 +1,4 @@
-"""The ``qura`` command line."""
+"""The ``qura`` command. Start with ``commands.py``, which has a function for each subcommand."""
 
 from .commands import main
 

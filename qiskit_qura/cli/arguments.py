@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import argparse
 import re
+import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn, get_args
 
 from .. import __version__
-from ..theory.protocol import Schedule
+from ..combs.resources import Schedule
+from ..formats.limits import MAX_QUBITS
 from .console import tell
-from .formats.limits import MAX_QUBITS
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if re.match(r"unrecognized arguments: [^-]", message):
+            message += ". Put a value that has spaces in quotes"
         tell("error", f"{message}. See '{self.prog} --help'.")
         self.exit(2)
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """Return the command and its options, or raise ``SystemExit``."""
-    parser = _Parser(prog="qura", description="Invert a unitary with forward calls of it only.")
+    parser = _Parser(prog="qura", description="Invert a unitary with forward queries of it only.")
     parser.add_argument("--version", action="version", version=f"qura {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="{demo,invert,cost}")
 
@@ -58,7 +62,12 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     cost.add_argument("n", metavar="N", type=_positive, nargs="?", help=f"1 to {MAX_QUBITS} qubits")
     cost.add_argument("--json", action="store_true", help="print JSON, with exact integers")
     _add_protocol_options(cost)
-    return parser.parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    for place, (flag, value) in reversed([*enumerate(pairwise(words))]):
+        # argparse would take terms that start with a minus sign for an option.
+        if len(flag) > 3 and "--support".startswith(flag) and re.match(r"-[^-oh]", value):
+            words[place : place + 2] = [f"{flag}={value}"]
+    return parser.parse_args(words)
 
 
 def _add_protocol_options(parser: argparse.ArgumentParser) -> None:
@@ -69,7 +78,8 @@ def _add_protocol_options(parser: argparse.ArgumentParser) -> None:
     knowledge.add_argument(
         "--support",
         metavar="PAULI,...",
-        help="the terms of U's Hamiltonian: ZZ,XI,IX with qubit 0 rightmost, or 'Z0 Z1, X1, X0'",
+        help="the terms of U's Hamiltonian: ZZ,XI,IX with qubit 0 rightmost, 'Z0 Z1, X1, X0', or "
+        "the operator as Qiskit, OpenFermion, PennyLane or Cirq prints it",
     )
     parser.add_argument(
         "--split",

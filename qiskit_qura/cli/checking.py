@@ -12,12 +12,11 @@ from qiskit.circuit import Instruction
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator
 
-from ..gates.query_gate import QueryGate
+from ..boxes.query_gate import QueryGate
+from ..formats.reading import require_qasm3
+from ..formats.writing import QUERY, Format
 from ..verification import Verification, verify
 from ..verification.parts import widest_part
-from .compiling import QUERY
-from .reading import require_qasm3
-from .writing import Format
 
 MAX_QUBITS = 20
 MAX_STATE_QUBITS = 10
@@ -57,8 +56,13 @@ def check_file(data: bytes, kind: Format, circuit: QuantumCircuit) -> None:
 def verify_circuit(gate: QueryGate, circuit: QuantumCircuit) -> Verification:
     """Simulate the flat ``circuit``, or else the gate's parts, and hold it to what is claimed."""
     calls = circuit.get_instructions(QUERY)
-    # A matrix keeps the time from growing with U's length at every query.
-    query = _exact_query(gate, calls[0].operation.definition) if calls else gate.unitary
+    query = gate.unitary
+    if calls:
+        matrix = Operator(calls[0].operation.definition).data
+        if not (error := np.abs(matrix - Operator(query).data).max()) <= _ENTRY_TOLERANCE:
+            raise _failure(f"the gates of '{QUERY}' differ from U by {error:.1e}")
+        # A matrix keeps the time from growing with U's length at every query.
+        query = UnitaryGate(matrix, check_input=False)
     gate = gate.map_operands(lambda _: query)
     result = verify_parts(gate) if needs_parts(gate) else _verify_flat(gate, circuit, query)
     passed = result.passed and len(calls) == gate.num_queries
@@ -68,6 +72,19 @@ def verify_circuit(gate: QueryGate, circuit: QuantumCircuit) -> Verification:
 def verify_parts(gate: QueryGate) -> Verification:
     """Simulate a gate by parts. One random state shows any error, and each takes seconds."""
     return verify(gate, method="parts", num_states=1, seed=0)
+
+
+def findings(gate: QueryGate, result: Verification, advice: str) -> dict[str, str]:
+    """Return the rows to print for a verification that passed, or refuse it with ``advice``."""
+    if not result.passed:
+        raise ValueError(
+            f"Verification failed: process fidelity {result.process_fidelity:.12f}, ancilla "
+            f"leakage {result.ancilla_leakage:.1e}, {result.num_queries} queries. {advice}"
+        )
+    rows = {"process fidelity": f"{result.process_fidelity:.12f}"}
+    if needs_parts(gate):
+        rows["simulated"] = "by parts, on one random state, before compiling to u and cx"
+    return rows
 
 
 def _parts_fit(gate: QueryGate) -> bool:
@@ -86,13 +103,6 @@ def _verify_flat(gate: QueryGate, circuit: QuantumCircuit, query: Instruction) -
     written.definition = body
     many = 2**gate.num_state_qubits > _MAX_STATES
     return verify(written, num_states=_MAX_STATES if many else None, seed=0)
-
-
-def _exact_query(gate: QueryGate, body: QuantumCircuit) -> UnitaryGate:
-    matrix = Operator(body).data
-    if not (error := np.abs(matrix - Operator(gate.unitary).data).max()) <= _ENTRY_TOLERANCE:
-        raise _failure(f"the gates of '{QUERY}' differ from U by {error:.1e}")
-    return UnitaryGate(matrix, check_input=False)
 
 
 def _gates(circuit: QuantumCircuit) -> Iterator[object]:

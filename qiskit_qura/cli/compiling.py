@@ -3,35 +3,36 @@
 from __future__ import annotations
 
 from qiskit import QuantumCircuit, QuantumRegister
-from qiskit.circuit import Gate, Instruction
+from qiskit.circuit import Gate
 from qiskit.circuit.library import UnitaryGate
 
 from ..boxes.instructions import is_opaque
-from ..gates.query_gate import QueryGate
+from ..boxes.query_gate import QueryGate
+from ..formats.limits import MAX_OPERATIONS
+from ..formats.writing import QUERY
 from ..transpiler.counting import fixed_part, in_cx
-from .formats.limits import MAX_OPERATIONS
-from .synthesis import synthesise
-
-# OpenQASM has taken "U" and "u", and Aer takes any gate called "unitary" for a matrix.
-QUERY = "query"
+from ..transpiler.matrices import synthesise
+from .console import doing
 
 
 def flat_circuit(gate: QueryGate) -> QuantumCircuit:
-    """Return the gate's smallest circuit in ``u`` and ``cx``, around calls of ``query``."""
+    """Return the gate's smallest circuit in ``u`` and ``cx``, with ``query`` in each slot."""
     query = Gate(QUERY, gate.num_state_qubits, [])
-    if not is_opaque(unitary := gate.unitary):
-        query.definition = _query_body(unitary)
-    compiled = fixed_part(gate)
-
+    with doing("Compiling U to u and cx"):
+        if isinstance(unitary := gate.unitary, UnitaryGate):
+            query.definition = synthesise(unitary.to_matrix())
+        elif not is_opaque(unitary):
+            query.definition = in_cx(unitary.definition, optimization_level=0)
     state = QuantumRegister(gate.num_state_qubits, "state")
     ancilla = QuantumRegister(gate.num_ancillas, "ancilla")
-    circuit = QuantumCircuit(
-        *filter(len, (state, ancilla)), name="inverse", global_phase=compiled.global_phase
-    )
-    for instruction in compiled.data:
-        wires = [compiled.find_bit(qubit).index for qubit in instruction.qubits]
-        operation = query if instruction.name == "barrier" else instruction.operation
-        circuit.append(operation, wires, copy=False)
+    circuit = QuantumCircuit(*filter(len, (state, ancilla)), name="inverse")
+    with doing(f"Building the circuit around {gate.num_queries:,} queries"):
+        compiled = fixed_part(gate)
+        for instruction in compiled.data:
+            wires = [compiled.find_bit(qubit).index for qubit in instruction.qubits]
+            operation = query if instruction.name == "barrier" else instruction.operation
+            circuit.append(operation, wires, copy=False)
+    circuit.global_phase = compiled.global_phase
     return circuit
 
 
@@ -50,9 +51,3 @@ def inlined(circuit: QuantumCircuit) -> QuantumCircuit:
         else:
             flat.append(instruction, copy=False)
     return flat
-
-
-def _query_body(unitary: Instruction) -> QuantumCircuit:
-    if isinstance(unitary, UnitaryGate):
-        return synthesise(unitary.to_matrix())
-    return in_cx(unitary.definition, optimization_level=0)

@@ -2,11 +2,31 @@
 
 from __future__ import annotations
 
+import os
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from decimal import Decimal
+from typing import TextIO
 
 from qiskit import QiskitError
+
+# What the library's warnings name, in the words of the command.
+_FLAGS = {"split=True": "--split", "the support": "--support", "QURAGate": "the general route"}
+
+
+def show(text: str, stream: TextIO | None = None) -> None:
+    """Print at once, or not at all if the reader has left, as ``head`` does."""
+    stream = stream or sys.stdout
+    # A path may have letters that a redirected stream's code page lacks.
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except BrokenPipeError:
+        # Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def print_table(rows: Mapping[str, object]) -> None:
@@ -18,10 +38,7 @@ def print_table(rows: Mapping[str, object]) -> None:
             value = f"{value:,}" if value < 10**15 else f"{Decimal(value):.6e}"
         elif isinstance(value, float):
             value = f"{value:.6g}"
-        line = f"{name:<{width}}  {value}"
-        # A path may have letters that a redirected stream's code page lacks.
-        encoding = sys.stdout.encoding or "utf-8"
-        print(line.encode(encoding, "backslashreplace").decode(encoding))
+        show(f"{name:<{width}}  {value}\n")
 
 
 def describe(error: Exception) -> str:
@@ -35,6 +52,23 @@ def describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
+def in_flags(warning: Warning | str) -> str:
+    """Return a warning of the library, with the command's flags for its arguments."""
+    text = re.sub("|".join(_FLAGS), lambda found: _FLAGS[found[0]], str(warning))
+    return re.sub(r"[^.]*split=False[^.]*\.", "", text)  # No flag declines the advice.
+
+
+@contextmanager
+def doing(step: str) -> Iterator[None]:
+    """Name a step on a terminal, for as long as it lasts."""
+    line = f"qura: {step}..." if sys.stderr.isatty() else ""
+    show(line, sys.stderr)
+    try:
+        yield
+    finally:
+        show(line and f"\r{' ' * len(line)}\r", sys.stderr)
+
+
 def tell(kind: str, message: str) -> None:
     """Print an error or a notice, on one line."""
-    print(f"qura: {kind}: {' '.join(message.splitlines())}", file=sys.stderr)
+    show(f"qura: {kind}: {' '.join(message.splitlines())}\n", sys.stderr)

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction
 
-from . import limits
+from .limits import MAX_GATE_DEPTH
 
 # An argument of a call, from the arguments of the gate whose body it is in.
 Argument: TypeAlias = Callable[[Sequence[float]], float]
@@ -64,7 +64,6 @@ class Power:
 
 
 Modifier: TypeAlias = Control | Power
-INVERSE = Power(lambda _: -1, -1)
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,11 @@ class Definition:
         self.num_params, self.num_qubits, self.calls = num_params, num_qubits, calls
         self.size = Size(*map(sum, zip(Size(overhead=1), *(c.size for c in calls), strict=True)))
         self.depth: int = 1 + max((call.gate.depth for call in calls), default=0)
-        limits.check_depth(self.depth)
+        if self.depth > MAX_GATE_DEPTH:
+            raise ValueError(
+                f"Gate definitions nest past the limit of {MAX_GATE_DEPTH:,} levels. "
+                "Decompose the circuit before saving it."
+            )
 
 
 AnyGate: TypeAlias = Primitive | Definition
@@ -120,7 +123,7 @@ class Call(NamedTuple):
 
     def inverted(self) -> Call:
         """Return the call of the inverse."""
-        return self.raised(INVERSE.exponent, known=-1)
+        return self.raised(lambda _: -1, known=-1)
 
     def raised(self, exponent: Argument, known: float | None) -> Call:
         """Return the call of a power, whose exponent may be ``known`` before unrolling."""

@@ -23,9 +23,9 @@ from qiskit.circuit.library import GlobalPhaseGate, PauliEvolutionGate, UnitaryG
 from qiskit.quantum_info import Clifford, SparsePauliOp
 from qiskit.synthesis import ProductFormula
 
-from ...circuits.blocks import as_circuit
-from ...transpiler.counting import in_cx
-from ..synthesis import synthesise
+from ..combs.blocks import as_circuit
+from ..transpiler.counting import in_cx
+from ..transpiler.matrices import synthesise
 from . import limits
 from .calls import Call, Definition, Primitive, Size
 from .files import explained

@@ -1,6 +1,6 @@
 """How much a file may ask for. Each limit is checked before the work that it bounds."""
 
-from ...theory.levels import MAX_WIDTH
+from ..combs.levels import MAX_WIDTH
 
 MAX_FILE_BYTES = 2 * 2**20
 MAX_INCLUDED_BYTES = 8 * 2**20
@@ -8,17 +8,11 @@ MAX_INCLUDES = 1000
 # d² then has 3,011 digits, and Python neither prints nor parses an integer of over 4,300.
 MAX_QUBITS = 5000
 MAX_OPERATIONS = 1_000_000
-# Nine qubits. The gates of a matrix on ten are past the limit on operations.
-MAX_MATRIX_ROWS = 512
 MAX_GATE_DEPTH = 1000
-# The OpenQASM 3 parser takes four of Python's 1,000 stack frames for each level.
-MAX_EXPRESSION_DEPTH = 200
+MAX_EXPRESSION_DEPTH = 250
 
 USE_OPAQUE = "Write the circuit with --opaque N and supply U afterwards."
-TOO_DEEP = (
-    f"Brackets and operators nest past the limit of {MAX_EXPRESSION_DEPTH} levels. "
-    "Write the value out."
-)
+TOO_DEEP = f"An expression nests past the limit of {MAX_EXPRESSION_DEPTH} levels. Write its value."
 
 
 def check_width(num_qubits: int) -> None:
@@ -37,21 +31,4 @@ def check_operations(count: int) -> None:
         raise ValueError(
             f"Unrolled, the circuit is past the limit of {MAX_OPERATIONS:,} operations. "
             + USE_OPAQUE
-        )
-
-
-def check_rows(count: int) -> None:
-    """Refuse a matrix that is too large to synthesise."""
-    if count > MAX_MATRIX_ROWS:
-        raise ValueError(
-            f"A matrix of {count:,} rows is past the limit of {MAX_MATRIX_ROWS}. {USE_OPAQUE}"
-        )
-
-
-def check_depth(depth: int) -> None:
-    """Refuse gates that are defined through too long a chain of others."""
-    if depth > MAX_GATE_DEPTH:
-        raise ValueError(
-            f"Gate definitions nest past the limit of {MAX_GATE_DEPTH:,} levels. "
-            "Decompose the circuit before saving it."
         )

@@ -6,14 +6,13 @@ import io
 
 import numpy as np
 
-from ..synthesis import Matrix
+from ..transpiler.matrices import Matrix
 from .files import explained
-from .limits import check_rows
 
 NPY_MAGIC = b"\x93NUMPY"
 # About what rounding a small matrix to two decimals does to its singular values.
 MAX_ROUNDING = 0.02
-_NEGLIGIBLE_ROUNDING = 1e-8
+NEGLIGIBLE_ROUNDING = 1e-8
 
 
 def load_npy(data: bytes) -> Matrix:
@@ -24,7 +23,6 @@ def load_npy(data: bytes) -> Matrix:
         raise ValueError(f"The array has type {array.dtype}. Save an array of numbers.")
     if array.ndim != 2 or not 2 <= len(array) == array.shape[1]:
         raise ValueError(f"The array has shape {array.shape}. Save a square matrix, 2 x 2 or more.")
-    check_rows(len(array))
     return np.asarray(array, dtype=complex)
 
 
@@ -39,6 +37,6 @@ def nearest_unitary(matrix: Matrix, notices: list[str]) -> Matrix:
             f"The matrix is not unitary: it is {distance:.2g} from the nearest unitary, and only "
             f"{MAX_ROUNDING} passes as rounding. Check its normalisation, or save more digits."
         )
-    if distance > _NEGLIGIBLE_ROUNDING:
+    if distance > NEGLIGIBLE_ROUNDING:
         notices.append(f"The matrix is {distance:.1e} from unitary; the nearest unitary is used.")
     return np.asarray(left @ right)

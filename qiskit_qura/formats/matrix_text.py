@@ -10,13 +10,12 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import dropwhile
+from itertools import dropwhile, zip_longest
 from reprlib import repr as short_repr
 
 import numpy as np
 
-from ..synthesis import Matrix
-from .limits import check_rows
+from ..transpiler.matrices import Matrix
 
 _Table = list[list[str]]
 
@@ -30,9 +29,16 @@ _AS_PYTHON = str.maketrans({",": ".", "d": "e", "D": "e", "*": "e", "^": "", " "
 _PART = r"\s*([+-]?[\d.]+(?:[eEdD][+-]?\d+)?)\s*"
 # Comments, unlike a spreadsheet's #DIV/0! or Mathematica's }} // Transpose, and R's indices.
 _IGNORED = re.compile(r"(?:#(?![A-Z/0]{3,6}[!?]|N/A)|%|(?<!}})(?<!}} )//).*|\[,\d+\]|\[\d+,\]")
+_QUTIP_HEADER = re.compile(r"Quantum object:.*\boper\b.*|Qobj data =")
+# MATLAB, Octave and R print a wide matrix in blocks of columns, each under such a line.
+_COLUMNS = re.compile(
+    r"^[^\w\n]*?(?:Columns? \d+(?: (?:through|and) \d+)?|(?:\[,\d+\] *)+)[^\w\n]*$", re.M
+)
+# A factor on a line above the matrix, as MATLAB prints one.
+_SCALE = re.compile(r"[^\[{]*?^(?:\w+ ?=)?\s*([-(\d.][^\[{\n]*\*) ?$", re.M)
 _INNERMOST = re.compile(r"\[([^\[\]]*)\]")
 # Anything else around the brackets, such as a factor or a transpose, would change the matrix.
-_BEFORE = re.compile(r"(?:[\w.]+=)?(?:(?:\w+\.)?(?:array|asarray|[mM]atrix|tensor|Operator)\()?")
+_BEFORE = re.compile(r"^(?:[\w.]+=)?(?:(?:\w+\.)?(?:array|asarray|[mM]atrix|tensor|Operator)\()?")
 _AFTER = re.compile(r"(?:,\w+=(?:[\w.]+|\([\d,]*\)))*(?:,?\))?;?")
 # More than a file within the limit on size has room for.
 _MAX_ROWS = 1100
@@ -42,15 +48,24 @@ _for_each_spelling = lru_cache(maxsize=1024)
 
 def parse_matrix(text: str, notices: list[str]) -> Matrix:
     """Return the square matrix that ``text`` lists row by row."""
+    text = _side_by_side(*_COLUMNS.split(_QUTIP_HEADER.sub("", text)))
+    text = re.sub(" +", " ", _IGNORED.sub("", text))
+    text = "\n".join(line for line in text.split("\n") if line.strip(" \t,;\"'"))
+    text = re.sub(rf"\({_PART},{_PART}\)", _from_parts, text)
+    if scale := _SCALE.match(text):
+        raise _not_applied(scale[1])
+    rows, outside = _bracketed_rows(text)
     readings, failures = [], []
-    for table in _tables(text):
+    for table in _tables([] if outside else rows, text.split("\n" if "\n" in text else ";")):
         body = _without_labels(table)
         if (matrix := _square(body)) is None:
             failures.append(table if 1 < len(table) == len(table[-1]) else body)
         else:
             readings.append((matrix, body[0] != table[0]))
     if not readings:
-        raise ValueError(_complaint(failures))
+        if outside and any(_square(table) is not None for table in _tables(rows)):
+            raise _not_applied(outside)
+        raise ValueError(_complaint([*_tables(rows if outside else []), *failures]))
     matrix, is_labelled = readings[0]
     if not all(np.array_equal(matrix, other, equal_nan=True) for other, _ in readings):
         raise ValueError("The commas can be read in two ways. Put semicolons between the entries.")
@@ -59,13 +74,16 @@ def parse_matrix(text: str, notices: list[str]) -> Matrix:
     return matrix
 
 
-def _tables(text: str) -> Iterator[_Table]:
-    """Yield each different way to cut ``text`` into cells."""
-    text = re.sub(" +", " ", _IGNORED.sub("", text))
-    lines = [line for line in text.split("\n") if line.strip(" \t,;\"'")]
-    text = re.sub(rf"\({_PART},{_PART}\)", _from_parts, "\n".join(lines))
+def _side_by_side(title: str, *blocks: str) -> str:
+    """Return the text with each row of a matrix on one line, given its blocks of columns."""
+    lines = [[line for line in block.split("\n") if line.strip(' \t,;"')] for block in blocks]
+    return "\n".join([title, *map(" ".join, zip_longest(*lines, fillvalue=""))])
+
+
+def _tables(*ways: list[str]) -> Iterator[_Table]:
+    """Yield each different way to cut each of the lists of rows into cells."""
     seen = []
-    for rows in _bracketed_rows(text), text.split("\n" if len(lines) > 1 else ";"):
+    for rows in ways:
         if 0 < len(rows) <= _MAX_ROWS:
             for cut in _cuts(rows):
                 if (table := _trimmed(cut)) and table not in seen:
@@ -77,18 +95,19 @@ def _from_parts(pair: re.Match[str]) -> str:
     return f"{pair[1]}+{pair[2].removeprefix('+')}j"
 
 
-def _bracketed_rows(text: str) -> list[str]:
+def _bracketed_rows(text: str) -> tuple[list[str], str]:
+    """Return the rows in brackets, and anything outside those that would change the matrix."""
     text = text.replace("{", "[").replace("}", "]")
     if re.search(r"\[\s*\[\s*\[", text):
         text = re.sub(rf"\[{_PART},{_PART}\]", _from_parts, text)
     start, stop = text.find("["), text.rfind("]") + 1
-    if not (0 <= start < stop and _BEFORE.fullmatch(_last_statement(text[:start]))):
-        return []
-    between = _INNERMOST.sub("", text[start:stop])
-    if between.strip("[],; \t\n") or not _AFTER.fullmatch("".join(text[stop:].split())):
-        return []
+    if not 0 <= start < stop or _INNERMOST.sub("", text[start:stop]).strip("[],; \t\n"):
+        return [], ""
+    before, after = _last_statement(text[:start]), "".join(text[stop:].split())
+    parts = _BEFORE.sub("", before), "" if _AFTER.fullmatch(after) else after
     groups = _INNERMOST.findall(text[start:stop])
-    return re.split("[;\n]", groups[0]) if len(groups) == 1 else [*map(_on_one_line, groups)]
+    rows = re.split("[;\n]", groups[0]) if len(groups) == 1 else [*map(_on_one_line, groups)]
+    return rows, " ".join(parts).strip()
 
 
 def _last_statement(text: str) -> str:
@@ -168,7 +187,6 @@ def _counts(cells: list[str]) -> bool:
 def _square(table: _Table) -> Matrix | None:
     if len(table) < 2 or any(len(row) != len(table) for row in table):
         return None
-    check_rows(len(table))
     entries = [_number(cell) for row in table for cell in row]
     return None if None in entries else np.array(entries, dtype=complex).reshape(len(table), -1)
 
@@ -182,6 +200,13 @@ def _number(cell: str) -> complex | None:
         for part, default in (("real", "0"), ("size", "1" if found["unit"] else "0"))
     )
     return complex(real, -size if "-" in (found["sign"] or "") else size)
+
+
+def _not_applied(outside: str) -> ValueError:
+    return ValueError(
+        f"{outside[:40]!r} stands outside the matrix, and no factor or function is applied. Work "
+        "out each entry, as in 0.7071, and save those alone."
+    )
 
 
 def _complaint(tables: list[_Table]) -> str:

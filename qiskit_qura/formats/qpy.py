@@ -9,7 +9,7 @@ import struct
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit.library import MCXGate
 
-from ...circuits.blocks import as_circuit
+from ..combs.blocks import as_circuit
 from . import limits
 from .files import explained
 
@@ -24,10 +24,10 @@ _UNREADABLE = (
 _MULTI_CONTROLLED = re.compile(
     rb"(.{8})MC(?:X|Phase|U1)(?:Gate|GrayCode|Recursive|VChain)", re.DOTALL
 )
-_INVERSE_PREPARATION = re.compile(rb"StatePreparation[^\0]{0,200} Dg")
+_INVERSE_PREPARATION = re.compile(rb"StatePreparation([^\0]*) Dg(?=q\0)")
 
 
-def load_qpy(data: bytes) -> QuantumCircuit:
+def load_qpy(data: bytes, notices: list[str]) -> QuantumCircuit:
     """Return the one circuit in a QPY file."""
     with explained(*_UNREADABLE):
         count, num_qubits, num_clbits = _declared_sizes(data)
@@ -36,7 +36,7 @@ def load_qpy(data: bytes) -> QuantumCircuit:
     # The loader allocates whatever is declared, so this cannot wait for the circuit.
     limits.check_width(num_qubits)
     limits.check_operations(num_clbits)
-    _refuse_what_qiskit_misloads(data)
+    _check_what_qiskit_misloads(data, notices)
     with explained(*_UNREADABLE):
         return qpy.load(io.BytesIO(data))[0]
 
@@ -53,17 +53,18 @@ def _declared_sizes(data: bytes) -> tuple[int, int, int]:
     return count, num_qubits, num_clbits
 
 
-def _refuse_what_qiskit_misloads(data: bytes) -> None:
-    if _INVERSE_PREPARATION.search(data):
-        raise ValueError(
-            "Qiskit loads the inverse of a StatePreparation as the preparation itself. Decompose "
-            "it before saving."
+def _check_what_qiskit_misloads(data: bytes, notices: list[str]) -> None:
+    # QPY keeps nothing of an inverse preparation but its label.
+    for label in _INVERSE_PREPARATION.findall(data):
+        fault = "Qiskit loads the inverse of a StatePreparation as the preparation itself"
+        if label == b"State Preparation":
+            raise ValueError(f"{fault}. Decompose it before saving.")
+        notices.append(
+            f"{fault}, so the one labelled '{label.decode(errors='replace')} Dg' is read as a "
+            "preparation. If it is an inverse, decompose it before saving."
         )
     controls = (struct.unpack("!II", found) for found in _MULTI_CONTROLLED.findall(data))
-    if any(state.bit_count() < count for count, state in controls) and not _loads_open_controls():
-        raise ValueError("This Qiskit loses the open controls of the file's gates. Upgrade it.")
-
-
-def _loads_open_controls() -> bool:
-    qpy.dump(as_circuit(MCXGate(3, ctrl_state=0)), saved := io.BytesIO())
-    return not qpy.load(io.BytesIO(saved.getvalue()))[0].data[0].operation.ctrl_state
+    if any(state.bit_count() < count for count, state in controls):
+        qpy.dump(as_circuit(MCXGate(3, ctrl_state=0)), saved := io.BytesIO())
+        if qpy.load(io.BytesIO(saved.getvalue()))[0].data[0].operation.ctrl_state:
+            raise ValueError("This Qiskit loses the open controls of the file's gates. Upgrade it.")

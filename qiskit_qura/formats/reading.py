@@ -8,15 +8,17 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit
 
-from .formats import qpy
-from .formats.circuits import calls_in
-from .formats.files import decode, read_bytes
-from .formats.limits import check_width
-from .formats.matrices import NPY_MAGIC, load_npy, nearest_unitary
-from .formats.matrix_text import parse_matrix
-from .formats.qasm.tokens import version_of
-from .formats.unrolling import unroll
-from .synthesis import Matrix
+from ..transpiler.matrices import Matrix
+from . import qpy
+from .circuits import calls_in
+from .files import decode, read_bytes
+from .limits import check_width
+from .matrices import NPY_MAGIC, load_npy, nearest_unitary
+from .matrix_text import parse_matrix
+from .qasm.tokens import version_of
+from .unrolling import unroll
+
+_Admit = Callable[[int], object]
 
 _WRITERS = {".qpy": "qiskit.qpy.dump", ".npy": "numpy.save"}
 _OTHER_FORMATS = {
@@ -26,11 +28,10 @@ _OTHER_FORMATS = {
     b"MATLAB ": "a MAT-file. Save the matrix as text, with writematrix",
     b"\x80": "a pickle, which could run code. Save U with numpy.save or qiskit.qpy.dump",
 }
-_LAID_OUT = "The circuit is laid out on a device, so U acts on its physical qubits."
 
 
 def read_unitary(
-    path: Path, notices: list[str], admit: Callable[[int], object] = check_width
+    path: Path, notices: list[str], admit: _Admit = check_width
 ) -> QuantumCircuit | Matrix:
     """Return the matrix in a file, or its circuit in Qiskit's standard gates.
 
@@ -45,8 +46,14 @@ def read_unitary(
         if data.startswith(NPY_MAGIC):
             return nearest_unitary(load_npy(data), notices)
         if data.startswith(qpy.MAGIC):
-            return _from_qpy(data, notices, admit)
-        _refuse_other_formats(data, path.suffix.lower())
+            circuit = qpy.load_qpy(data, notices)
+            _check_qubits(circuit.num_qubits, circuit.layout is not None, notices, admit)
+            return unroll(calls_in(circuit, notices), circuit.num_qubits, notices)
+        for magic, advice in _OTHER_FORMATS.items():
+            if data.startswith(magic):
+                raise ValueError(f"This is {advice}.")
+        if writer := _WRITERS.get(suffix := path.suffix.lower()):
+            raise ValueError(f"This is not a whole {suffix} file. Save it again with {writer}.")
         text = decode(data)
         if version := version_of(text):
             return _from_qasm(text, path, version, notices, admit)
@@ -61,44 +68,28 @@ def require_qasm3() -> None:
         raise ValueError("Reading OpenQASM 3 needs its parser: pip install qiskit-qasm3-import")
 
 
-def _refuse_other_formats(data: bytes, suffix: str) -> None:
-    for magic, advice in _OTHER_FORMATS.items():
-        if data.startswith(magic):
-            raise ValueError(f"This is {advice}.")
-    if suffix in _WRITERS:
-        raise ValueError(
-            f"This is not a whole {suffix} file. Save it again with {_WRITERS[suffix]}."
-        )
-
-
-def _from_qpy(data: bytes, notices: list[str], admit: Callable[[int], object]) -> QuantumCircuit:
-    circuit = qpy.load_qpy(data)
-    _check_has_qubits(circuit.num_qubits)
-    admit(circuit.num_qubits)
-    if circuit.layout is not None:
-        notices.append(_LAID_OUT)
-    return unroll(calls_in(circuit, notices), circuit.num_qubits, notices)
-
-
 def _from_qasm(
-    text: str, path: Path, version: int, notices: list[str], admit: Callable[[int], object]
+    text: str, path: Path, version: int, notices: list[str], admit: _Admit
 ) -> QuantumCircuit:
     # Loading the parser would slow down every other command.
-    from .formats.qasm.outline import outline
-    from .formats.qasm.program import Program
+    from .qasm.outline import outline
+    from .qasm.program import Program
 
     if version == 3:
         require_qasm3()
-    if (short := outline(text)) and (width := Program(short, path, version, []).num_qubits):
+    if (short := outline(text)) and (
+        width := Program(short, path, version, []).registers.num_qubits
+    ):
         admit(width)
     program = Program(text, path, version, notices)
-    _check_has_qubits(program.num_qubits)
-    admit(program.num_qubits)
-    if program.is_physical:
-        notices.append(_LAID_OUT)
-    return unroll(program.calls(), program.num_qubits, notices)
+    width = program.registers.num_qubits
+    _check_qubits(width, program.registers.is_physical, notices, admit)
+    return unroll(program.calls(), width, notices)
 
 
-def _check_has_qubits(num_qubits: int) -> None:
-    if not num_qubits:
+def _check_qubits(width: int, is_physical: bool, notices: list[str], admit: _Admit) -> None:
+    if not width:
         raise ValueError("The circuit has no qubits. Export it again if it is cut short.")
+    admit(width)
+    if is_physical:
+        notices.append("The circuit is laid out on a device, so U acts on its physical qubits.")

@@ -14,7 +14,7 @@ from qiskit.circuit import Instruction
 from qiskit.circuit.library import GlobalPhaseGate
 from qiskit.quantum_info import Operator
 
-from ..synthesis import Matrix, synthesise
+from ..transpiler.matrices import Matrix, synthesise
 from .calls import Call, Control, Definition
 
 # Beyond this, double precision no longer gives a power to 1e-10.

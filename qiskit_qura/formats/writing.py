@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 from qiskit import QuantumCircuit, qpy
 
-from .compiling import QUERY
+# OpenQASM has taken "U" and "u", and Aer takes any gate called "unitary" for a matrix.
+QUERY = "query"
 
 
 class Format(Enum):

@@ -30,9 +30,9 @@ from reference import (
 from scipy.linalg import expm
 
 from qiskit_qura import QURAGate, __version__, bind_black_box, verify
-from qiskit_qura.cli import checking, commands, compiling, main, writing
-from qiskit_qura.cli.formats.limits import MAX_FILE_BYTES
-from qiskit_qura.cli.terms import support_labels
+from qiskit_qura.cli import checking, commands, compiling, main
+from qiskit_qura.formats import writing
+from qiskit_qura.formats.limits import MAX_FILE_BYTES
 from qiskit_qura.paulis import Support
 from qiskit_qura.transpiler.counting import count_cx
 
@@ -253,7 +253,7 @@ def test_support(qura, terms, queries):
     ],
 )
 def test_spellings_of_a_support(qura, spelling, labels):
-    assert Support.parse(support_labels(spelling, 3)) == Support.parse(labels.split(","))
+    assert Support.parse(spelling, 3) == Support.parse(labels.split(","))
     u = evolution(labels.split(","))
     qura("invert", save("u.npy", npy(u)), "-o", "o.qasm", "--support", spelling)
     assert_inverts("o.qasm", u)
@@ -454,6 +454,7 @@ BAD_FILES = {
     "vector.npy": (npy([1, 0]), "square"),
     "nan.npy": (npy(TH * np.nan), "not finite"),
     "scaled.npy": (npy([[1, 1], [1, -1]]), "not unitary"),
+    "large.npy": (npy(np.eye(513, dtype=np.int8)), "too large to build"),
     "arrays.npz": (b"PK\x03\x04", "archive"),
 }
 

@@ -2,7 +2,6 @@
 
 import io
 import json
-from functools import partial
 
 import numpy as np
 import pytest
@@ -12,9 +11,9 @@ from qiskit.quantum_info import Operator
 from reference import haar, pauli_matrix
 from scipy.linalg import expm
 
-from qiskit_qura.cli.formats.matrix_text import parse_matrix
-from qiskit_qura.cli.reading import read_unitary
-from qiskit_qura.cli.synthesis import synthesise
+from qiskit_qura.formats.matrix_text import parse_matrix
+from qiskit_qura.formats.reading import read_unitary
+from qiskit_qura.transpiler.matrices import synthesise
 
 # Its transpose and its conjugate are other matrices.
 U = np.array([[0.6, -0.48 + 0.64j], [0.8j, 0.48 + 0.36j]])
@@ -40,6 +39,15 @@ SPELLINGS = {
     "list": str(U.tolist()),
     "formatted code": f"import numpy as np\nU = np.array(\n    {U.tolist()},\n)\n",
     "title in parentheses": f"U (rounded)\n{U}",
+    "QuTiP 5.3": (
+        "Quantum object: dims=[[2], [2]], shape=(2, 2), type='oper', dtype=Dense, isherm=False\n"
+        "Qobj data =\n[[ 0.6 +0.j   -0.48+0.64j]\n [ 0.  +0.8j   0.48+0.36j]]"
+    ),
+    "MATLAB, wrapped": (
+        "U =\n\n  Column 1\n\n   0.6000 + 0.0000i\n   0.0000 + 0.8000i\n\n"
+        "  Column 2\n\n  -0.4800 + 0.6400i\n   0.4800 + 0.3600i\n\n"
+    ),
+    "R, wrapped": "  [,1]\n[1,] 0.6+0i\n[2,] 0+0.8i\n  [,2]\n[1,] -0.48+0.64i\n[2,] 0.48+0.36i",
     "str": str(U),
     "repr": repr(U),
     "Operator": repr(Operator(U)),
@@ -74,6 +82,21 @@ def test_whatever_numpy_saves_or_prints(size, seed, separator, is_real):
         np.testing.assert_allclose(parse_matrix(printed, []), matrix, rtol=0, atol=1e-8)
 
 
+@pytest.mark.parametrize("heading", ["  Columns {} through {}", " Columns {} and {}:"])
+def test_blocks_of_columns(heading):
+    def entry(z):
+        return f"{z.real:9.4f} {'-' if z.imag < 0 else '+'} {abs(z.imag):.4f}i"
+
+    def block(first):
+        rows = ("".join(map(entry, row)) for row in u[:, first : first + 2])
+        return f"{heading.format(first + 1, first + 2)}\n\n" + "\n".join(rows) + "\n\n"
+
+    u = haar(4)
+    np.testing.assert_allclose(parse_matrix(f"U =\n\n{block(0)}{block(2)}", []), u, atol=1e-4)
+    with pytest.raises(ValueError, match=r"4 row.*, and 2 entries"):
+        parse_matrix(block(0), [])
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -82,11 +105,17 @@ def test_whatever_numpy_saves_or_prints(size, seed, separator, is_real):
         ("1,0\n0,1\n0,0", "3 row"),
         ("0.6,0.8\n0.8,-O.6", "Row 2 .* '-O.6'"),
         ("1/sqrt(2),0\n0,1", "not a number"),
-        ("[[0, 1], [1j, 0]].T", "not a number"),
-        ("np.transpose(\n    [[0, 1], [1j, 0]]\n)", "not a number"),
-        ("np.dot(A,\n    [[0, 1], [1j, 0]])", "not a number"),
-        ("{{0, 1}, {I, 0}} // Transpose", "not a number"),
-        ("1j * [[0, 1], [1, 0]]", "not a number"),
+        ("[[0, 1], [1j, 0]].T", "'.T' stands outside"),
+        ("np.transpose(\n    [[0, 1], [1j, 0]]\n)", r"'np.transpose\(' stands outside"),
+        ("np.dot(A,\n    [[0, 1], [1j, 0]])", r"'np.dot\(A,' stands outside"),
+        ("{{0, 1}, {I, 0}} // Transpose", "'//Transpose' stands outside"),
+        ("1j * [[0, 1], [1, 0]]", r"'1j\*' stands outside"),
+        ("V = (1/sqrt(2))*[1 1; 1 -1];", r"'\(1/sqrt\(2\)\)\*' stands outside"),
+        ("{{1, 1}, {1, -1}}/2^(1/2)", r"'/2\^\(1/2\)' stands outside"),
+        ("np.array([[1, 1], [1, -1]]) / np.sqrt(2)", r"/np.sqrt\(2\)' stands outside"),
+        ("H = 1/sqrt(2) *\n[[1, 1], [1, -1]]", r"'1/sqrt\(2\) \*' stands outside"),
+        ("U =\n\n   1.0e-03 *\n\n  0 1000\n  1000 0", r"'1.0e-03 \*' stands outside"),
+        ("[1/sqrt(2), 0; 0, 1] * 2", "not a number"),
         ("[[1, 0, ..., 0],\n[0, 1, ..., 0]]", "'...'"),
         ("1,0\n0,(1)", r"'\(1\)', which is not a number"),
         ("#DIV/0!,0\n0,1", "'#DIV/0!'"),
@@ -102,11 +131,10 @@ def test_refusals_name_their_cause(tmp_path, text, cause):
         read(tmp_path, text.encode())
 
 
-@pytest.mark.parametrize("save", [np.save, partial(np.savetxt, fmt="%d")], ids=["npy", "text"])
-def test_a_matrix_too_large_to_synthesise(tmp_path, save):
-    save(saved := io.BytesIO(), np.eye(513, dtype=np.int8))
-    with pytest.raises(ValueError, match="513 rows is past the limit of 512"):
-        read(tmp_path, saved.getvalue())
+@pytest.mark.slow
+def test_the_largest_matrix_that_a_file_holds(tmp_path):
+    np.save(saved := io.BytesIO(), u := np.eye(1024, dtype=np.int8)[::-1])
+    np.testing.assert_allclose(read(tmp_path, saved.getvalue()), u, rtol=0, atol=1e-14)
 
 
 @pytest.mark.parametrize("strength", [1e-4, 1e-5, 1e-7, 1e-9])

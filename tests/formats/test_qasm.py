@@ -9,9 +9,9 @@ from qiskit.quantum_info import Operator
 from random_qasm import STANDARD, RandomProgram, X, Y, Z, controlled, euler, on_wires, phase
 from scipy.linalg import block_diag, expm
 
-from qiskit_qura.cli.formats import limits
-from qiskit_qura.cli.formats.qasm import version3
-from qiskit_qura.cli.reading import read_unitary
+from qiskit_qura.formats import limits
+from qiskit_qura.formats.qasm import version3
+from qiskit_qura.formats.reading import read_unitary
 
 HEADER2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 HEADER3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -148,6 +148,10 @@ def test_gates_that_sdks_leave_undefined(header, gate, matrix):
         ("qubit q; pow(1_000_000_001) @ t q;", T),
         ("qubit q; rx(4/2 + τ/8) q;", turn(X, 2 + np.pi / 4)),
         ("gate root(k) a { pow(k) @ z a; } qubit q; root(0.25) q;", T),
+        ("qubit q; rx(3/2 * 0.7 + 3.0/2) q;", turn(X, 2.2)),
+        pytest.param(f"qubit q; rx({' + '.join(['0.01'] * 400)}) q;", turn(X, 4), id="long sum"),
+        ("qubit[2] q; x q[-5:0]; z q[7:-1:1]; h q[2:3];", np.kron(X, Z)),
+        ('qubit[2] q; ctrl(0) @ x q["01"];', on_wires(X, [1], 2)),
         ("qubit q; bit c = measure q;", np.eye(2)),
         (
             "qubit[2] q;\n#pragma braket unitary([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, -1.0im], "
@@ -164,6 +168,8 @@ def test_openqasm_3_constructs(body, matrix):
     ("text", "matrix"),
     [
         ("include 'stdgates.inc'; qreg q[2]; ctrl @ x q[0], q[1];", controlled(X)),
+        ("@author it's /* me\nqubit q; U(pi, 0, pi) q;", X),
+        ("; qreg q[1]; U(pi, 0, pi) q;", X),
         ("qreg q[1]; rx(sqrt(4,),) q,;", turn(X, 2)),
     ],
 )
@@ -182,6 +188,7 @@ def test_keywords_of_version_3_are_names_in_version_2():
         ("qubit[2] q; ctrl @ U(1, 2, 3) q[0], q[1];", "global phase of U"),
         ("qubit q; pow(0.5) @ rx(7) q;", "principal power"),
         ("qubit q; pow(1000000000) @ rx(0.3) q;", "magnifies the rounding"),
+        ("qubit q; rx(3/2) q;", "3/2 is read as 1"),
         ("qubit q; v q;", "Braket's"),
         ("qubit q;\n#pragma mine\nx q;", "pragma 'mine'"),
         ("x $0;", "physical qubits"),
@@ -210,7 +217,6 @@ def test_liberties_get_a_notice(body, notice):
         (HEADER2 + 'include "u.qasm";', "includes itself"),
         (HEADER2 + "qreg q[1]; /* h q;", "Invalid OpenQASM 2"),
         ("OPENQASM 4.0; qubit q;", "version must be"),
-        (HEADER3 + "qubit q; rx(3/2 * pi) q;", "3/2 is ambiguous"),
         (HEADER3 + "qubit q; rx(2^3) q;", "a power is '\\*\\*'"),
         (HEADER3 + "def f(qubit a) { h a; }", "subroutine \\('def'\\) is not supported"),
         (HEADER3 + "const int n = 2;", "'const'\\) is not supported"),
@@ -238,7 +244,7 @@ TOO_MUCH = {
     "register": ("qreg q[1000000000];", "5,000 qubits"),
     "registers": ("".join(f"qreg q{n}[5000];" for n in range(20_000)), "5,000 qubits"),
     "depth": (chain(3000, 1), "1,000 levels"),
-    "brackets": (f"qreg q[1]; rx({'(' * 5000}1{')' * 5000}) q;", "200 levels"),
+    "brackets": (f"qreg q[1]; rx({'(' * 5000}1{')' * 5000}) q;", "250 levels"),
 }
 
 
@@ -268,7 +274,7 @@ def test_includes_that_double():
 
 def test_nesting_up_to_the_limit():
     assert_is(read(HEADER2 + chain(limits.MAX_GATE_DEPTH - 1, 1)), T)
-    assert_is(read(f"{HEADER3}qubit q; rx({'(' * 150}1{')' * 150}) q;"), turn(X, 1))
+    assert_is(read(f"{HEADER3}qubit q; rx({'(' * 245}1{')' * 245}) q;"), turn(X, 1))
 
 
 @pytest.mark.parametrize("name", ["doubling", "register"])

@@ -12,7 +12,7 @@ from qiskit.synthesis import LieTrotter
 from reference import as_circuit, haar, pauli_matrix
 from scipy.linalg import block_diag, expm
 
-from qiskit_qura.cli.reading import read_unitary
+from qiskit_qura.formats.reading import read_unitary
 
 
 @pytest.fixture(autouse=True)
@@ -74,6 +74,12 @@ def test_what_some_qiskit_misloads_is_right_or_refused(name):
     except ValueError as error:
         outcome = str(error)
     assert "Qiskit lo" in outcome if isinstance(outcome, str) else np.allclose(outcome, matrix)
+
+
+def test_a_preparation_that_may_be_an_inverse_gets_a_notice():
+    matrix = read(library.StatePreparation([0.6, 0.8], label="My Dg"), notices := [])
+    np.testing.assert_allclose(matrix[:, 0], [0.6, 0.8], rtol=0, atol=1e-10)
+    assert ["'My Dg'" in notice for notice in notices] == [True]
 
 
 @pytest.mark.parametrize(("labels", "commute"), [(["XX", "ZZ"], True), (["XI", "ZZ"], False)])

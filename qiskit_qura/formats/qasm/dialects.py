@@ -109,12 +109,9 @@ def _standard() -> Mapping[str, AnyGate]:
     }
     gates |= {alias: gates[name] for alias, name in _ALIASES.items()}
     for controls in (3, 4):
-        gates[f"c{controls}x"] = Definition(0, controls + 1, [_with_controls(gates["x"], controls)])
+        call = Call.of(gates["x"], range(controls + 1)).controlled([1] * controls)
+        gates[f"c{controls}x"] = Definition(0, controls + 1, [call])
     return gates | dict.fromkeys(("u0", "delay"), Definition(1, 1, []))
-
-
-def _with_controls(gate: AnyGate, controls: int) -> Call:
-    return Call.of(gate, range(controls + 1)).controlled([1] * controls)
 
 
 @cache

@@ -44,14 +44,15 @@ class Expression:
     """An expression in a gate's parameters, in postfix order and with its constants worked out."""
 
     def __init__(
-        self, node: ast.Expression, parameters: Mapping[str, int | None], *, fractions: bool = False
+        self, node: ast.Expression, parameters: Mapping[str, int | None], notices: list[str] | None
     ) -> None:
         """Read an expression.
 
         Args:
             node: Its syntax tree.
             parameters: Each name's place among the arguments, or ``None`` if it has no value.
-            fractions: Whether 1/2 is sure to be a half, as it is in an exponent.
+            notices: Gains a sentence if a division of integers drops its remainder. With ``None``
+                it is kept, as in an exponent, where 1/2 is sure to mean a half.
         """
         self._program: list[float | _Parameter | _Operation] = []
         for part in _operands_first(node):
@@ -59,7 +60,7 @@ class Expression:
             operands = self._program[-item.arity :] if isinstance(item, _Operation) else []
             values = [each for each in operands if isinstance(each, int | float)]
             if isinstance(item, _Operation) and len(values) == item.arity:
-                self._program[-item.arity :] = [_folded(item, values, fractions)]
+                self._program[-item.arity :] = [_folded(item, values, notices)]
             else:
                 self._program.append(item)
 
@@ -87,7 +88,7 @@ def whole_number(node: ast.Expression) -> int:
     """Return a size, an index or a count."""
     if isinstance(node, ast.IntegerLiteral):
         return node.value
-    value = Expression(node, {}).constant
+    value = Expression(node, {}, []).constant
     if value is None or value != int(value):
         raise ValueError(f"{value} is not a whole number, which a size or an index must be.")
     return int(value)
@@ -113,6 +114,8 @@ def _item(
     match node:
         case ast.FloatLiteral(value=value) | ast.IntegerLiteral(value=value):
             return _computed(operator.pos, [value])
+        case ast.BitstringLiteral(value=value):
+            return value
         case ast.Identifier(name=name) if name in parameters:
             if (place := parameters[name]) is None:
                 raise ValueError(
@@ -134,18 +137,20 @@ def _item(
     raise unsupported(node)
 
 
-def _folded(operation: _Operation, values: list[float], fractions: bool) -> float:
+def _folded(operation: _Operation, values: list[float], notices: list[str] | None) -> float:
     result = _computed(operation.function, values)
     if not all(isinstance(value, int) for value in values):
         return result
     if operation.function is operator.truediv:
-        if result % 1 and not fractions:
-            raise ValueError(
-                f"{values[0]}/{values[1]} is ambiguous in OpenQASM 3: the specification and Qiskit "
-                f"drop the remainder, and Braket keeps it. Write {values[0]}.0/{values[1]} for the "
-                "fraction."
+        top, bottom = values
+        if top % bottom:
+            if notices is None:
+                return result
+            notices.append(
+                f"{top}/{bottom} is read as {top // bottom}: OpenQASM 3 and Qiskit drop the "
+                f"remainder, though Braket keeps it. Write {top}.0/{bottom} for the fraction."
             )
-        return result if result % 1 else int(result)
+        return top // bottom
     return int(result) if operation.function is math.pow and values[1] >= 0 else result
 
 

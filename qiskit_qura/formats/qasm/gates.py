@@ -16,6 +16,7 @@ from .version2 import Opaque
 
 # The OpenQASM 3 specification gives these another global phase than the SDKs do.
 _DISPUTED_PHASE = ("U", "u2", "u3")
+_IDLE = ast.QuantumBarrier, ast.DelayInstruction
 # A call counts as one operation more for each so many operands, numbers and operators.
 _TERMS_IN_AN_OPERATION = 32
 
@@ -40,7 +41,8 @@ class Gates:
         if isinstance(node, Opaque):
             gate = Primitive(len(parameters), len(qubits), lambda *_: _refuse_opaque(name))
         else:
-            calls = [self._in_body(each, parameters, qubits) for each in node.body if _acts(each)]
+            body = (each for each in node.body if not isinstance(each, _IDLE))
+            calls = [self._in_body(each, parameters, qubits) for each in body]
             gate = Definition(len(parameters), len(qubits), calls)
         if name in self.own:
             raise ValueError(f"The gate '{name}' is defined twice. Remove one definition.")
@@ -59,7 +61,7 @@ class Gates:
         given = [node.argument] if isinstance(node, ast.QuantumPhase) else node.arguments
         if len(given) != gate.num_params:
             raise ValueError(f"'{name}' takes {gate.num_params} angle(s), not {len(given)}.")
-        arguments = tuple(Expression(each, parameters) for each in given)
+        arguments = tuple(Expression(each, parameters, self._notices) for each in given)
         call = Call(gate, (), gate.size, arguments)
         terms = len(node.qubits) + sum(map(len, arguments))
         for modifier in reversed(node.modifiers):
@@ -105,13 +107,13 @@ class Gates:
         if (kind := node.modifier.name) == "inv":
             return call.inverted()
         if kind == "pow" and node.argument:
-            exponent = Expression(node.argument, parameters, fractions=True)
+            exponent = Expression(node.argument, parameters, notices=None)
             call = call.raised(exponent, exponent.constant)
             if exponent.constant is not None and not exponent.constant % 1:
                 return call
         else:
-            if (count := 1 if node.argument is None else whole_number(node.argument)) < 1:
-                raise ValueError(f"'{kind}' needs at least one control, not {count}.")
+            if (count := 1 if node.argument is None else whole_number(node.argument)) < 0:
+                raise ValueError(f"'{kind}' cannot have {count} controls. Correct that.")
             check_width(call.num_qubits + count)
             call = call.controlled([int(kind == "ctrl")] * count)
         if name in self._disputed:
@@ -127,10 +129,6 @@ def on_wires(call: Call, wires: Sequence[int]) -> Call:
     if len(set(wires)) < len(wires):
         raise ValueError("A gate is given the same qubit twice. Correct its operands.")
     return call._replace(wires=tuple(wires))
-
-
-def _acts(node: ast.Statement) -> bool:
-    return not isinstance(node, ast.QuantumBarrier | ast.DelayInstruction)
 
 
 def _name(node: ast.Statement) -> str:

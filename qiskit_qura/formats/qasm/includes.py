@@ -19,7 +19,7 @@ def parser_for(version: int) -> Callable[[str], Iterator[ast.QASMNode]]:
     """Return the function that yields the statements of a program."""
     if version == 2:
         return version2.statements
-    from . import version3  # It needs the qasm3 extra.
+    from . import version3
 
     return version3.statements
 
@@ -41,12 +41,6 @@ class Source:
     def included_file(self) -> Path | None:
         """The included file that is being read, if any."""
         return self._open[-1].path if len(self._open) > 1 else None
-
-    @property
-    def library(self) -> str | None:
-        """The name of that file, if it is that of a standard library."""
-        path = self.included_file
-        return path.name if path and path.name in LIBRARIES else None
 
     def __iter__(self) -> Iterator[ast.QASMNode]:
         while self._open:

@@ -15,6 +15,7 @@ from qiskit.quantum_info import Operator
 from ..calls import AnyGate, Call
 from ..unrolling import unroll
 from .dialects import Dialect, specified_gates
+from .expressions import Expression
 from .gates import Gates
 from .version2 import Opaque
 
@@ -49,10 +50,6 @@ def _look_up(gates: Mapping[str, AnyGate], dialect: Dialect, name: str) -> AnyGa
 
 
 def _operator(gate: AnyGate) -> Operator:
-    arguments = tuple(partial(_angle, place) for place in range(gate.num_params))
+    arguments = tuple(Expression(ast.FloatLiteral(x), {}, []) for x in _ANGLES[: gate.num_params])
     call = Call.of(gate, range(gate.num_qubits))._replace(arguments=arguments)
     return Operator(unroll([call], gate.num_qubits, []))
-
-
-def _angle(place: int, _: object) -> float:
-    return _ANGLES[place]

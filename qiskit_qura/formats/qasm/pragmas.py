@@ -6,7 +6,7 @@ from functools import partial
 
 from openqasm3 import ast
 
-from ...synthesis import synthesise
+from ...transpiler.matrices import synthesise
 from ..calls import Call, Primitive, Size
 from ..matrices import nearest_unitary
 from ..matrix_text import parse_matrix

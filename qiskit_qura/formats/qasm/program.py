@@ -27,7 +27,7 @@ class Program:
     """A program that has been read to its end and found within the limits, but not unrolled."""
 
     def __init__(self, text: str, path: Path, version: int, notices: list[str]) -> None:
-        self._registers = Registers()
+        self.registers = Registers()
         self._notices = notices
         self._dialect = Dialect(version, notices)
         self._gates = Gates(self._dialect, notices)
@@ -37,22 +37,12 @@ class Program:
         source = Source(text, path, version)
         try:
             for node in source:
-                if not (source.library and self._restates(node, source.library)):
+                if not (source.included_file and self._restates(node, source.included_file.name)):
                     self._read(node)
         except ValueError as error:
             if source.included_file:
                 raise ValueError(f"in {source.included_file}, {error}") from error
             raise
-
-    @property
-    def num_qubits(self) -> int:
-        """The width of the program."""
-        return self._registers.num_qubits
-
-    @property
-    def is_physical(self) -> bool:
-        """Whether the program names a device's qubits, as in ``$0``."""
-        return self._registers.is_physical
 
     def calls(self) -> Iterator[Call]:
         """Yield the calls, with one for each qubit of a register."""
@@ -65,7 +55,7 @@ class Program:
         with located(node.span):
             match node:
                 case ast.QuantumGate(modifiers=[]) if self._is_idle(node):
-                    self._mention(node.qubits)
+                    self._apply(node, None, node.qubits)
                 case ast.QuantumGate() | ast.QuantumPhase():
                     call = self._gates.call(node, self._inputs)
                     self._apply(node, call, node.qubits[: call.num_qubits])
@@ -76,7 +66,7 @@ class Program:
                 case ast.QuantumMeasurementStatement(measure=ast.QuantumMeasurement(qubit=qubit)):
                     self._apply(node, _MEASURE, [qubit])
                 case ast.QuantumBarrier(qubits=qubits) | ast.DelayInstruction(qubits=qubits):
-                    self._mention(qubits)
+                    self._apply(node, None, qubits)
                 case ast.Box(body=body):
                     for statement in body:
                         self._read(statement)
@@ -89,7 +79,7 @@ class Program:
     def _restates(self, node: ast.QASMNode, library: str) -> bool:
         if not isinstance(node, ast.QuantumGateDefinition | Opaque):
             return False
-        if (name := node.name.name) not in LIBRARIES[library]:
+        if (name := node.name.name) not in LIBRARIES.get(library, ()):
             return False
         with located(node.span):
             if is_standard(node, self._gates.own, self._dialect):
@@ -108,26 +98,24 @@ class Program:
             case ast.Include(filename=name):
                 self._dialect.libraries.update(LIBRARIES.keys() & {Path(name).name})
             case ast.QubitDeclaration(qubit=qubit, size=size):
-                self._registers.declare_qubits(qubit.name, size)
+                self.registers.declare_qubits(qubit.name, size)
             case ast.AliasStatement(target=target, value=value):
-                self._registers.declare_alias(target.name, value)
+                self.registers.declare_alias(target.name, value)
             case ast.ClassicalDeclaration(type=ast.BitType()):
-                self._registers.declare_bits(node.identifier.name)
+                self.registers.declare_bits(node.identifier.name)
                 if isinstance(node.init_expression, ast.QuantumMeasurement):
                     self._apply(node, _MEASURE, [node.init_expression.qubit])
             case ast.IODeclaration(type=ast.BitType()):
-                self._registers.declare_bits(node.identifier.name)
+                self.registers.declare_bits(node.identifier.name)
             case ast.IODeclaration(io_identifier=ast.IOKeyword.input):
                 self._inputs[node.identifier.name] = None
             case _:
                 raise unsupported(node)
 
-    def _mention(self, qubits: Sequence[ast.QASMNode]) -> None:
-        for qubit in qubits:  # One may be undeclared, or a physical qubit that no gate names.
-            self._registers.resolve(qubit)
-
-    def _apply(self, node: ast.QASMNode, call: Call, qubits: Sequence[ast.QASMNode]) -> None:
-        operands = [self._registers.resolve(qubit) for qubit in qubits]
-        self._operations += count_calls(operands) * call.size.operations
-        check_operations(self._operations)
-        self._applied.append((node.span, call, operands))
+    def _apply(self, node: ast.QASMNode, call: Call | None, qubits: Sequence[ast.QASMNode]) -> None:
+        # Even an idle qubit may be undeclared, or a physical one that no gate names.
+        operands = [self.registers.resolve(qubit) for qubit in qubits]
+        if call is not None:
+            self._operations += count_calls(operands) * call.size.operations
+            check_operations(self._operations)
+            self._applied.append((node.span, call, operands))

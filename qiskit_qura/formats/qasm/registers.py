@@ -70,7 +70,8 @@ class Registers:
             case ast.IndexExpression(collection=collection, index=index):
                 return _indexed(self.resolve(collection), index)
             case ast.Concatenation(lhs=left, rhs=right):
-                joined = [*as_register(self.resolve(left)), *as_register(self.resolve(right))]
+                sides = self.resolve(left), self.resolve(right)
+                joined = [w for side in sides for w in ([side] if isinstance(side, int) else side)]
                 check_width(len(joined))
                 return joined
         raise unsupported(node)
@@ -82,11 +83,6 @@ class Registers:
     def _check_addressing(self) -> None:
         if self.is_physical and self._qubits:
             raise ValueError("The program mixes registers with qubits such as $0. Use one kind.")
-
-
-def as_register(operand: Operand) -> Sequence[int]:
-    """Return the wires of an operand."""
-    return (operand,) if isinstance(operand, int) else operand
 
 
 def count_calls(operands: Sequence[Operand]) -> int:
@@ -114,8 +110,8 @@ def _indexed(wires: Operand, index: ast.IndexElement) -> Operand:
         return wires[_place(span, wires)]
     if not (step := 1 if span.step is None else whole_number(span.step)):
         raise ValueError("A range has a step of zero. Correct it.")
-    start = None if span.start is None else _place(span.start, wires)
-    # The end is included, and like Qiskit we let it lie beyond the register.
+    start = None if span.start is None else whole_number(span.start)
+    # The end is included, and like Qiskit we let either end lie beyond the register.
     end = None if span.end is None else whole_number(span.end)
     if end is None or end == (-1 if step > 0 else 0):
         return wires[start::step]

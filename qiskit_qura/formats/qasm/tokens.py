@@ -19,18 +19,17 @@ _TOKEN = re.compile(
       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
       | (?P<gap>\n\s*|//.*|/\*(?s:.*?)\*/|\Z)
       | (?P<string>"[^"\n]*"|'[^'\n]*')
-      | (?P<pragma>\#pragma.*)
+      | (?P<pragma>\#pragma.*|@[^\W\d].*)
       | (?P<physical>\$[0-9]+)
       | (?P<unclosed>/\*(?s:.*))
       | (?P<symbol>->|==|\*\*|.)
     )""",
     re.VERBOSE,
 )
-_OPERATORS = {"**", "==", *"+-*/%^&|~!<>"}
 
 
 class Token(NamedTuple):
-    """A name, number, string, pragma, physical qubit or symbol."""
+    """A name, number, string, pragma or annotation, physical qubit or symbol."""
 
     kind: str
     text: str
@@ -82,7 +81,7 @@ def version_of(text: str) -> int | None:
         if (stated := next(stream, first).text.partition(".")[0]) not in ("2", "3"):
             raise QasmError(first.line, "The version must be OPENQASM 2.0 or OPENQASM 3.0.")
         return int(stated)
-    if not first or first.kind not in ("name", "pragma") or ";" not in text:
+    if not first or (first.kind not in ("name", "pragma") and first.text != ";") or ";" not in text:
         return None
     version, previous = None, ";"
     for kind, word, _ in chain([first], stream):
@@ -98,17 +97,9 @@ def version_of(text: str) -> int | None:
 
 
 def check_nesting(text: str) -> None:
-    """Refuse brackets and operators that would take a recursive parser too deep."""
-    depth, outer = 0, [0]
+    """Refuse brackets so deep that the OpenQASM 3 parser would take long to give up."""
+    depth = 0
     for _, symbol, line in tokens(text):
-        if symbol in _OPERATORS:
-            depth += 1
-        elif symbol in ("(", "[", "{"):
-            depth += 1
-            outer.append(depth)
-        elif symbol in (")", "]", "}") and len(outer) > 1:
-            depth = outer.pop() - 1
-        elif symbol in (",", ";"):
-            depth = outer[-1]
+        depth += (symbol in ("(", "[", "{")) - (symbol in (")", "]", "}"))
         if depth > MAX_EXPRESSION_DEPTH:
             raise QasmError(line, TOO_DEEP)

@@ -6,6 +6,7 @@ context for every gate, which is some fifteen times slower, and reports nothing 
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 
 from antlr4 import CommonTokenStream, InputStream, PredictionMode, Token
@@ -42,7 +43,13 @@ def statements(text: str) -> Iterator[ast.QASMNode]:
             grammar.version()
         with visitor._push_context(grammar.ProgramContext(grammar)):
             while stream.LA(1) != Token.EOF:
-                yield visitor.visit(grammar.statementOrScope())
+                # The visitor takes four frames for each term of a sum.
+                sys.setrecursionlimit((limit := sys.getrecursionlimit()) + 2000)
+                try:
+                    node = visitor.visit(grammar.statementOrScope())
+                finally:
+                    sys.setrecursionlimit(limit)
+                yield node
     except ParseCancellationException as error:
         token = error.args[0].offendingToken
         raise invalid(3, token.line, None if token.type == Token.EOF else token.text) from error
