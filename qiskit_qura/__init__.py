@@ -1,41 +1,30 @@
-"""Invert an unknown unitary exactly, using only forward calls of it (arXiv:2403.04704)."""
+"""Invert an unknown unitary U exactly, using only queries: forward uses of U (arXiv:2403.04704).
 
-from . import builders
-from .boxes.black_box import BlackBox
-from .boxes.counting import count_queries
-from .gates.costs import resources
-from .gates.optimal import OptimalInverseGate, OptimalTransposeGate
-from .gates.placement import append_inverse, postselect
-from .gates.structured import inverse_gate
-from .gates.time_reversal import TimeReversalGate
-from .gates.transforms import ConjugateGate, QURAGate, SelectQURAGate, TransposeGate
-from .theory.angles import fewest_rounds
-from .theory.walks.optimum import optimal_fidelity
-from .transpiler.binding import bind_black_box, transpile_black_box
-from .transpiler.lowering import LowerInverses
-from .verification import verify
+``_public.py`` lists the public names and where each is defined. To read the algorithm, start with
+the folder ``qura``.
+"""
 
-__version__ = "0.1.0"
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "BlackBox",
-    "ConjugateGate",
-    "LowerInverses",
-    "OptimalInverseGate",
-    "OptimalTransposeGate",
-    "QURAGate",
-    "SelectQURAGate",
-    "TimeReversalGate",
-    "TransposeGate",
-    "append_inverse",
-    "bind_black_box",
-    "builders",
-    "count_queries",
-    "fewest_rounds",
-    "inverse_gate",
-    "optimal_fidelity",
-    "postselect",
-    "resources",
-    "transpile_black_box",
-    "verify",
-]
+from .legacy import paths
+
+__version__ = "0.3.0"
+
+paths.install()
+
+if TYPE_CHECKING:
+    from ._public import *  # noqa: F403
+else:
+    # Qiskit imports the plugins for everyone who transpiles, so the rest waits until it is used.
+    def __getattr__(name: str) -> object:
+        if name.isidentifier() and find_spec(f"{__name__}.{name}"):
+            return import_module(f"{__name__}.{name}")
+        public = import_module(f"{__name__}._public")
+        if name not in (*public.__all__, "__all__"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals().setdefault(name, getattr(public, name))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__getattr__("__all__")})

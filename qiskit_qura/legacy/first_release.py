@@ -7,31 +7,33 @@ from typing import Any
 
 from ..boxes.black_box import BlackBox
 from ..boxes.instructions import is_library_gate
-from ..builders.conjugators import ByPauli, Conjugator, FromCatalyst, Given
-from ..builders.wires import Wiring
-from ..theory.protocol import Protocol
-from .amplification import Amplification
-from .base import Method, Style
-from .conjugation import Conjugation, RealInversion
-from .echo import Echo
+from ..combs.method import Method, Style
+from ..combs.wires import Wiring
+from ..hamiltonians.echo import Echo
+from ..qura.amplification import Amplification
+from ..qura.conjugation import Conjugation, RealInversion
+from ..qura.conjugators import ByPauli, Conjugator, FromCatalyst, Given
 
 
-def migrated(state: dict[str, Any]) -> dict[str, Any]:
-    """Return the pickled attributes of a ``QueryGate`` as they are today."""
-    if not isinstance(old := state["_protocol"], Protocol):
+class Protocol:
+    """The record in a pickled gate."""
+
+    def migrated(self, state: dict[str, Any]) -> dict[str, Any]:
+        """Return the pickled attributes of the gate as they are today."""
+        options = vars(self)
+        style = Style(shared_catalyst=options["shared_catalyst"])
+        state = state | {"_protocol": _method(self), "_style": style, "_fence": options["fence"]}
+        if (state["_label"] or "").endswith("†") and is_library_gate(state["_templates"][0]):
+            # Lowering took the box off, and left only the marker's label to show for it.
+            state["_templates"] = (BlackBox(state["_templates"][0]), *state["_templates"][1:])
+        if (plan := state.get("plan")) is not None:
+            others = (
+                replace(r, protocol=r.protocol and _method(r.protocol)) for r in plan.alternatives
+            )
+            state["plan"] = replace(
+                plan, protocol=_method(plan.protocol), alternatives=tuple(others)
+            )
         return state
-    options = vars(old)
-    style = Style(shared_catalyst=options["shared_catalyst"])
-    state = state | {"_protocol": _method(old), "_style": style, "_fence": options["fence"]}
-    if (state["_label"] or "").endswith("†") and is_library_gate(state["_templates"][0]):
-        # Lowering took the box off, and left only the marker's label to show for it.
-        state["_templates"] = (BlackBox(state["_templates"][0]), *state["_templates"][1:])
-    if (plan := state.get("plan")) is not None:
-        others = (
-            replace(r, protocol=r.protocol and _method(r.protocol)) for r in plan.alternatives
-        )
-        state["plan"] = replace(plan, protocol=_method(plan.protocol), alternatives=tuple(others))
-    return state
 
 
 def _method(old: Any) -> Method:

@@ -1,0 +1,4 @@
+"""What keeps the programs and pickles of earlier releases working.
+
+Start with ``paths.py``, the table of modules that have moved.
+"""
