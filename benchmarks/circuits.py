@@ -2,7 +2,7 @@
 
     python benchmarks/circuits.py [sizes] [routing] [building] [--largest N]
 
-Each table is printed as Markdown; docs/benchmarks.md explains the columns.
+Each table is printed as Markdown; docs/reference/benchmarks.md explains the columns.
 """
 
 import argparse
@@ -36,7 +36,7 @@ def qura_circuit(unitary: Gate, **options: int) -> QuantumCircuit:
 BUILDERS: dict[str, Callable[[Gate], QuantumCircuit]] = {
     "baseline": paper_circuit,
     "QURAGate": qura_circuit,
-    "reduced ending": partial(qura_circuit, clean_ancillas=False),
+    "dirty ancillas": partial(qura_circuit, clean_ancillas=False),
 }
 
 
@@ -77,14 +77,14 @@ def routing(largest: int) -> Iterator[Sequence[object]]:
     box = empty_query(2)
     options = {
         "exact": {},
-        "reduced ending": {"clean_ancillas": False},
+        "dirty ancillas": {"clean_ancillas": False},
         "`rounds=2`": {"rounds": 2},
     }
     for device in ("FakeBoston", "FakeBerlin") if largest >= 2 else ():
         backend = getattr(fake_provider, device)()
         for name in options:
             circuit = qura_circuit(box, **options[name])
-            with patch("qiskit_qura.transpiler.routing.LATTICES", ()):
+            with patch("qiskit_qura.hardware.routing.LATTICES", ()):
                 general = route(circuit, box, backend, 0)
             both = route(circuit, box, backend, 0), general
             lengths = [f"{routed.estimate_duration(backend.target, 'u'):.0f}" for routed in both]
@@ -114,7 +114,7 @@ def building(largest: int) -> Iterator[Sequence[object]]:
     """Yield the table of time and memory."""
     yield "n", "circuit", "gates", "build, s", "build, MiB", "transpile, s", "transpile, MiB"
     for n, name in cases(largest):
-        if n > 1 and name != "reduced ending":
+        if n > 1 and name != "dirty ancillas":
             # A spawned process would inherit this one's peak.
             with get_context("forkserver").Pool(1) as pool:
                 yield pool.apply(build_and_transpile, (n, name))

@@ -2,7 +2,7 @@
 
     python benchmarks/noise.py [--seeds N] [--plot FILE]
 
-The table is printed as Markdown; docs/benchmarks.md explains the columns.
+The table is printed as Markdown; docs/reference/benchmarks.md explains the columns.
 """
 
 import argparse
@@ -45,13 +45,13 @@ class Score(NamedTuple):
 def variants(num_qubits: int) -> dict[str, dict[str, Any]]:
     """Return the options of ``QURAGate`` for each circuit that is measured."""
     heralded = {f"`rounds={r}`": {"rounds": r} for r in range(resources(num_qubits).rounds)}
-    return heralded | {"exact": {}, "reduced ending": {"clean_ancillas": False}}
+    return heralded | {"exact": {}, "dirty ancillas": {"clean_ancillas": False}}
 
 
 def round_trip(num_qubits: int, backend: BackendV2, seed: int, **options: Any) -> QuantumCircuit:
     """Return a routed circuit whose first bits read zero if a random state survives U and U†.
 
-    The other bits are the ancillas, unless the ending is the reduced one.
+    The other bits are the ancillas, unless they are left dirty.
     """
     unitary, preparation = (random_unitary(2**num_qubits, 2 * seed + i) for i in range(2))
     box, state = Gate("U", num_qubits, []), range(num_qubits)
@@ -124,7 +124,7 @@ def standard_error(values: np.ndarray) -> float:
 def row(score: Score) -> Sequence[object]:
     """Return one line of the table."""
     rates = [f"{v.mean():.3f} ± {standard_error(v):.3f}" for v in score[-3:]]
-    if score.name == "reduced ending":
+    if score.name == "dirty ancillas":
         rates[1:] = "–", "–"
     return *score[:3], round(score.num_cz.mean()), f"{score.microseconds.mean():.1f}", *rates
 

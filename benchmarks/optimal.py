@@ -2,7 +2,7 @@
 
     python benchmarks/optimal.py [gates] [budgets] [proofs] [--largest D]
 
-Each table is printed as Markdown; docs/optimal.md explains the columns. Exits with an error if a
+Each table is printed as Markdown; the manual's benchmarks explain them. Exits with an error if a
 gate is not exact, misses its stated fidelity, or a proof fails.
 """
 
@@ -29,10 +29,10 @@ from qiskit_qura import (
     optimal_fidelity,
     verify,
 )
-from qiskit_qura.theory.walks import catalogue
-from qiskit_qura.theory.walks.certificate import proved_bound
-from qiskit_qura.theory.walks.lattice import Task
-from qiskit_qura.theory.walks.optimum import find_certificate
+from qiskit_qura.optimal import catalogue
+from qiskit_qura.optimal.certificate import proved_bound
+from qiskit_qura.optimal.lattice import Task
+from qiskit_qura.optimal.optimum import find_certificate
 from qiskit_qura.transpiler.counting import count_cx
 
 Row = Sequence[object]

@@ -1,4 +1,4 @@
-"""Time the functions that handle many calls, which should grow in proportion to them."""
+"""Time the functions that handle many queries, which should grow in proportion to them."""
 
 import argparse
 import gc
@@ -44,13 +44,13 @@ def lowering(count: int) -> Work:
 
 
 def routing_one_box(count: int) -> Work:
-    """Route calls of one opaque box with different parameters."""
+    """Route queries of one opaque box with different parameters."""
     circuit = in_turn([Gate("U", 1, [angle]) for angle in range(count)])
     return lambda: transpile_black_box(circuit, Gate("U", 1, [Parameter("t")]), LINE)
 
 
 def routing_many_boxes(count: int) -> Work:
-    """Route calls of different matrices."""
+    """Route queries of different matrices."""
     boxes = matrices(count)
     circuit = in_turn(boxes)
     return lambda: transpile_black_box(circuit, boxes, LINE)
@@ -76,9 +76,9 @@ def seconds(work: Work) -> float:
 def main() -> None:
     """Print a row of times for each function."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("calls", nargs="*", type=int, default=[100, 1000, 10000])
-    counts = parser.parse_args().calls
-    print("| Different calls |", " | ".join(f"{count:,}" for count in counts), "| Worst ratio |")
+    parser.add_argument("queries", nargs="*", type=int, default=[100, 1000, 10000])
+    counts = parser.parse_args().queries
+    print("| Different queries |", " | ".join(f"{count:,}" for count in counts), "| Worst ratio |")
     print("|---" * (len(counts) + 2) + "|")
     for name, case in CASES.items():
         case(2)()  # Plugins load and combs are built once.
