@@ -4,6 +4,10 @@
     python examples/run_on_backend.py BACKEND    # a real one, through your saved IBM account
     python examples/run_on_backend.py --qubits 2 --rounds 2
 
+The script prepares a random state, applies U and the inverse, and undoes the preparation. It
+reports the result twice: for all shots, and with post-selection, which keeps only the shots in
+which the inverse's ancillas (its working qubits) read zero.
+
 It needs the ``ibm`` extra. Naming a backend submits one job, which uses your account's time.
 The local simulation leaves out the decay of idle qubits, which benchmarks/noise.py includes.
 """
@@ -24,7 +28,7 @@ from qiskit_qura import BlackBox, append_inverse, postselect, resources, transpi
 
 
 def fake_backend(num_qubits: int) -> BackendV2:
-    """Return a small device for one qubit, and for two the best that the installed package has."""
+    """Return a small fake backend for one qubit, and a less noisy one for two."""
     if num_qubits == 1:
         return fake_provider.FakeHanoiV2()
     return getattr(fake_provider, "FakeBoston", fake_provider.FakeMarrakesh)()
@@ -62,10 +66,15 @@ def main(argv: Sequence[str] | None = None) -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("backend", nargs="?", help="the name of a real IBM backend")
-    parser.add_argument("--qubits", type=int, choices=[1, 2], default=1, help="the width of U")
-    parser.add_argument("--rounds", type=int, help="fewer amplifiers than the exact circuit has")
+    parser.add_argument("--qubits", type=int, choices=[1, 2], default=1, help="the qubits of U")
+    parser.add_argument(
+        "--rounds",
+        type=int,
+        help="stop the amplitude amplification after this many rounds: the circuit is shorter, but "
+        "exact only with post-selection (default: all rounds)",
+    )
     parser.add_argument("--shots", type=int, default=4000, help="default: %(default)s")
-    parser.add_argument("--seed", type=int, default=1, help="chooses U and the state")
+    parser.add_argument("--seed", type=int, default=1, help="the seed of U and of the state")
     args = parser.parse_args(argv)
     if args.shots < 1 or args.seed < 0:
         parser.error("--shots must be at least 1, and --seed at least 0")
