@@ -1,4 +1,6 @@
+import math
 import os
+from collections import defaultdict
 
 import pytest
 from hypothesis import settings
@@ -10,6 +12,23 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--cases", type=int, help="run at most this many cases of each test")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """Keep evenly spaced cases of each test, ending with the last, which tends to be the widest."""
+    if not (limit := config.getoption("--cases")):
+        return
+    tests = defaultdict(list)
+    for item in items:
+        tests[item.nodeid.partition("[")[0]].append(item)
+    kept = {case for cases in tests.values() for case in cases[:: -math.ceil(len(cases) / limit)]}
+    config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+    items[:] = [item for item in items if item in kept]
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@ import copy
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -44,7 +45,7 @@ from qiskit_qura import (
     verify,
 )
 from qiskit_qura.boxes.names import BLOCK_NAMES, GATE_NAMES
-from qiskit_qura.circuits.blocks import Block
+from qiskit_qura.combs.blocks import Block
 
 
 def dagger(u):
@@ -82,6 +83,7 @@ class Case:
     probability: float = 1
     record: Callable | None = None
     any_ancillas: bool = False
+    undoable: bool = True
 
     @property
     def gate(self):
@@ -116,6 +118,7 @@ def general(kind, dims, queries, expected, **options):
 
     d = int(np.prod(dims))
     case = Case(make, haar(d), dims, queries, expected, exact_phase=True)
+    case.undoable = kind is not ConjugateGate
     if "rounds" in options:
         case.probability = np.sin((options["rounds"] + 1) * np.arcsin(1 / d)) ** 2
         case.exact_phase = False
@@ -149,6 +152,19 @@ def structured(terms, queries, **options):
     return Case(make, np.exp(0.3j) * evolution(terms), (2,) * len(terms[0]), queries)
 
 
+def transformed(kind, terms, queries, *, undoable=True):
+    case = structured(terms, queries)
+    case.make, case.undoable = lambda u: kind(u, support=terms), undoable
+    case.expected = np.transpose if kind is TransposeGate else np.conj
+    return case
+
+
+def ion_trap(width):
+    """Return ZZ on every pair of qubits, and Z on every qubit."""
+    places = [*combinations(range(width), 2), *combinations(range(width), 1)]
+    return ["".join("Z" if qubit in place else "I" for qubit in range(width)) for place in places]
+
+
 def short_steps(terms, steps, queries):
     """Return a case that is exact, as its terms commute."""
     return Case(
@@ -161,6 +177,7 @@ def short_steps(terms, steps, queries):
 
 
 HEISENBERG = ["XX", "YY", "ZZ", "XI", "IX", "ZI", "IZ"]
+ONLY_ANTICOMMUTING = ["IX", "IY", "XX", "YX", "ZX", "XY"]
 CASES = {
     "qubit": general(QURAGate, (2,), 5, inverse_with_phase),
     "two qubits": general(QURAGate, (2, 2), 27, inverse_with_phase),
@@ -201,6 +218,13 @@ CASES = {
     "real": structured(HEISENBERG, 3),
     "general, one idle qubit": structured(["XI", "YI", "ZI"], 5),
     "split": structured(["XX", "YY", "XY", "YX", "ZI", "IZ", "ZZ"], 11, split=True),
+    "hadamard": structured(ion_trap(8), 11),
+    "transpose by a Pauli": transformed(TransposeGate, ["IY", "YI", "YY"], 1),
+    "transpose of a real H": transformed(TransposeGate, HEISENBERG, 1, undoable=False),
+    "transpose by a split": transformed(TransposeGate, ["XI", "YI", "ZI", "IX", "IY", "IZ"], 5),
+    "transpose by conjugation": transformed(TransposeGate, ONLY_ANTICOMMUTING, 3),
+    "conjugate by a Pauli": transformed(ConjugateGate, ["IIY", "IYI", "YYI", "YIY"], 1),
+    "conjugate by an echo": transformed(ConjugateGate, ["ZZI", "IZZ", "ZIZ"], 3),
     "short steps": short_steps(["ZZI", "IZZ", "ZIZ"], 3, 9),
 }
 
@@ -273,7 +297,7 @@ def test_control_is_refused(case):
 
 def test_inverse_undoes_or_refuses(case):
     gate = case.gate
-    if case.record or case.any_ancillas or case.probability < 1 or isinstance(gate, ConjugateGate):
+    if case.record or case.any_ancillas or case.probability < 1 or not case.undoable:
         with pytest.raises(CircuitError, match="ancillas"):
             gate.inverse()
         return
@@ -294,7 +318,11 @@ STORED = ["qubit", "sequential", "qutrit", "reduced", "transpose", "conjugate tw
 @pytest.mark.parametrize("through", [through_qpy, through_qasm2, through_qasm3])
 @pytest.mark.parametrize(
     "name",
-    [*STORED, "controlled T", "commuting", "real", "split", "short steps", "optimal transpose"],
+    [
+        *STORED,
+        *("controlled T", "commuting", "real", "split", "short steps", "optimal transpose"),
+        *("transpose by a Pauli", "transpose by a split", "conjugate by an echo"),
+    ],
 )
 def test_round_trip(name, through):
     case = CASES[name]

@@ -1,63 +1,73 @@
-"""The code in the README, the manual and the notebooks runs."""
+"""The README and the manual show what really happens. Sphinx runs their code cells itself."""
 
+import json
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
-import nbclient
-import nbformat
 import pytest
 
-from qiskit_qura import __all__ as public_names
+import qiskit_qura
+from qiskit_qura import baselines, builders, plots
 from qiskit_qura.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [page for page in PAGES if "_build" not in page.parts]
+BLOCK = re.compile(r"^```(\S*)[^\n]*\n(.*?)^```", re.M | re.S)
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+def blocks(page):
+    return BLOCK.findall(page.read_text("utf-8"))
 
 
-def pages_with(language):
-    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("page", pages_with("python"))
-def test_python_blocks(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), {})
-
-
-@pytest.mark.parametrize("page", pages_with("console"))
-def test_console_blocks(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for line in re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.M):
+def run_console(session, capsys):
+    for line, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", session, re.M):
         program, *arguments = shlex.split(line)
-        if program == "qura":
-            assert main(arguments) == 0, line
+        if program == "cat":
+            Path(*arguments).write_text(shown)
         else:
-            assert program == "python"
-            subprocess.run([sys.executable, *arguments], check=True)
+            assert (program, main(arguments)) == ("qura", int("error:" in shown))
+            assert "".join(capsys.readouterr()) == shown
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / link).exists(), link
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if {"python", "console"} & dict(blocks(page)).keys()],
+    ids=lambda page: page.name,
+)
+@pytest.mark.filterwarnings("error::qiskit_qura.PromiseWarning", "error::qiskit_qura.CostWarning")
+def test_examples_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    found = blocks(page)
+    for position, (language, code) in enumerate(found):
+        if language == "console":
+            run_console(code, capsys)
+        elif language == "python":
+            exec(compile(code, page.name, "exec"), {})
+            assert found[position + 1] == ("text", capsys.readouterr().out)
 
 
-def test_the_api_page_names_everything_public():
-    text = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert [name for name in public_names if f"`{name}`" not in text] == []
+def test_the_links_of_the_readme_lead_somewhere():
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", PAGES[0].read_text("utf-8"))
+    assert links
+    assert [link for link in links if not (ROOT / link).exists()] == []
 
 
-@pytest.mark.slow
+def test_every_public_name_has_a_page():
+    listed = set(re.findall(r"^   (\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.M))
+    modules = (qiskit_qura, builders, baselines, plots)
+    assert listed == {name for module in modules for name in module.__all__} - {"builders"}
+
+
+def test_the_manual_is_short():
+    text = "\n".join(BLOCK.sub("", page.read_text("utf-8")) for page in PAGES)
+    prose = re.sub(r"\$\$.*?\$\$|\]\([^)]*\)", " ", text, flags=re.S)
+    words = [word for word in prose.split() if re.search(r"\w", word)]
+    assert len(words) <= 15_000
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.ipynb")), ids=lambda p: p.name)
-def test_notebook(path, tmp_path):
-    notebook = nbformat.read(path, as_version=4)
-    assert any(cell.get("outputs") for cell in notebook.cells), "commit it with its outputs"
-    nbclient.execute(notebook, cwd=tmp_path, timeout=600)
+def test_a_notebook_is_saved_with_its_outputs(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    assert all(cell["execution_count"] for cell in cells if cell["cell_type"] == "code")

@@ -10,11 +10,31 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import HGate, RXGate, UnitaryGate, YGate
+from qiskit.quantum_info import Operator
 from qiskit.transpiler import TranspilerError
-from reference import PAULIS, QPY_KEEPS_ANCILLAS, as_gate, assert_applies, haar, through_qpy
+from reference import (
+    PAULIS,
+    QPY_KEEPS_ANCILLAS,
+    as_gate,
+    assert_applies,
+    assert_state,
+    codes,
+    embedded,
+    haar,
+    random_state,
+    run,
+    through_qpy,
+)
 from scipy.linalg import expm
 
-from qiskit_qura import BlackBox, LowerInverses, append_inverse, bind_black_box, count_queries
+from qiskit_qura import (
+    BlackBox,
+    LowerInverses,
+    QURAGate,
+    append_inverse,
+    bind_black_box,
+    count_queries,
+)
 
 NAMES = ["U", "U", "qura", "qura_demo", "qura_slot_0", "qura_select", "black_box_2nd", "U†"]
 # A file keeps only names, so there the package's own are taken.
@@ -31,7 +51,7 @@ def rx(angle):
 class Box:
     gate: Gate
     matrix: np.ndarray | None
-    is_library: bool = False
+    is_standard: bool = False
 
 
 @dataclass(eq=False)
@@ -65,7 +85,7 @@ def draw_boxes(rng, names):
         Box(YGate(), PAULIS["Y"], True),
         Box(RXGate(0.9), rx(0.9), True),
         Box(RXGate(2 * T), rx(2 * VALUE), True),
-        *(Box(UnitaryGate(haar(2, seed)), haar(2, seed), True) for seed in (1, 2)),
+        *(Box(UnitaryGate(haar(2, seed)), haar(2, seed)) for seed in (1, 2)),
         *(Box(as_gate(haar(2, seed), rng.choice(names)), haar(2, seed)) for seed in (3, 4)),
         *(Box(Gate(opaque, 1, [angle]), None) for angle in (0.3, 1.4)),
     ]
@@ -131,8 +151,8 @@ def leaves(parts, times=1):
 
 
 def calls_of(parts, target):
-    """A search for a boxed library gate finds the boxed calls only."""
-    any_call = not (target.boxed and target.box.is_library)
+    """A search for a boxed standard gate finds the boxed calls only."""
+    any_call = not (target.boxed and target.box.is_standard)
     return [(p, n) for p, n in leaves(parts) if p.box is target.box and (p.boxed or any_call)]
 
 
@@ -165,7 +185,7 @@ class Program:
 
     def bind(self, target=None):
         target, u = target or self.target(), haar(2, self.rng.randrange(10, 10**6))
-        new = self.rng.choice([Box(UnitaryGate(u), u, True), Box(as_gate(u, "U"), u)])
+        new = self.rng.choice([Box(UnitaryGate(u), u), Box(as_gate(u, "U"), u)])
         before = self.circuit.copy()
         bound = bind_black_box(self.circuit, target.gate, new.gate)
         assert self.circuit == before
@@ -210,6 +230,7 @@ class Program:
         assert_applies(self.circuit, operator(self.parts), up_to_phase=True, atol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:The circuit also holds")
 @pytest.mark.parametrize("seed", [*range(50), 216, 280, 448, 493, 501])
 def test_a_program_is_right_or_refused(seed):
     program = Program(seed)
@@ -217,4 +238,58 @@ def test_a_program_is_right_or_refused(seed):
         program.run()
     except (TranspilerError, ValueError) as error:
         assert program.lost_markers, error  # noqa: PT017
-        assert "before saving" in str(error) or "no call of" in str(error)  # noqa: PT017
+        assert "before saving" in str(error) or "no query of" in str(error)  # noqa: PT017
+
+
+QUDITS, STAR = Gate("g", 3, []), Gate("g_star", 3, [])
+
+
+def add_qudit_calls(rng, circuit, choices, stated, depth=2):
+    """Append calls and inverses, note the dims that they state, and return the net power of U."""
+    power = 0
+    for _ in range(rng.randint(1, 2)):
+        kind = rng.choice(
+            ["bare", "boxed", "stated", "inverse"] + ["gate", "power", "loop"] * depth
+        )
+        if kind in ("stated", "inverse"):
+            stated.append(dims := rng.choice(choices))
+        if kind == "inverse":
+            circuit.append(QURAGate(QUDITS, dims=dims, conjugate=STAR), circuit.qubits)
+            power -= 1
+        elif kind in ("bare", "boxed", "stated"):
+            box = BlackBox(QUDITS, dims=dims if kind == "stated" else None)
+            circuit.append(QUDITS if kind == "bare" else box, range(3))
+            power += 1
+        elif kind == "loop" and depth == 2:
+            with circuit.for_loop(range(2)):
+                power += 2 * add_qudit_calls(rng, circuit, choices, stated, depth - 1)
+        else:
+            body, times = QuantumCircuit(10), 2 if kind == "power" else 1
+            power += times * add_qudit_calls(rng, body, choices, stated, depth - 1)
+            gate = body.to_gate()
+            circuit.append(gate.power(2, annotated=True) if times > 1 else gate, circuit.qubits)
+    return power
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_dims_belong_to_the_box(seed):
+    rng, circuit = random.Random(seed), QuantumCircuit(10)
+    choices = rng.choice([[(3, 2)], [(3, 2)], [(2, 3), (6,)], [(3, 2), (2, 3)]])
+    stated = [rng.choice(choices)]
+    circuit.append(QUDITS, range(3))
+    power = 2 + add_qudit_calls(rng, circuit, choices, stated)
+    circuit.append(BlackBox(QUDITS, dims=stated[0]), range(3))
+    circuit = rng.choice([copy.deepcopy, LowerInverses(), QuantumCircuit.decompose])(circuit)
+    first, u = Operator(haar(6, seed)), haar(6, seed + 100)
+    if len({tuple(codes(dims)) for dims in stated}) > 1:
+        with pytest.raises(ValueError, match="belong to the box"):
+            bind_black_box(circuit, QUDITS, first)
+        return
+    bound = bind_black_box(circuit, QUDITS, first)
+    assert count_queries(bound, first) == count_queries(circuit, QUDITS)
+    bound = bind_black_box(bound, first, rng.choice([u, Operator(u)]), dims=stated[0])
+    if count_queries(bound, STAR):
+        bound = bind_black_box(bound, STAR, u.conj())
+    state = random_state(6)
+    expected = embedded(np.linalg.matrix_power(u, power) @ state, stated[0])
+    assert_state(run(bound, embedded(state, stated[0])), expected, atol=1e-8)
