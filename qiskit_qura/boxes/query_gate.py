@@ -53,6 +53,7 @@ class QueryGate(WrapperGate):
     ) -> None:
         self._protocol = method
         super().__init__(name, method.num_state_qubits + method.num_ancillas, operands, label)
+        self._check_promises()
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -66,7 +66,6 @@ class TimeReversalGate(QueryGate):
         count = whole_number(steps, "steps", least=1)
         paulis = tuple(pauli.to_label() for pauli in pauli_cover(terms))
         super().__init__("qura_time_reversal", ShortSteps(terms, paulis, count), [operand], label)
-        self._check_promises()
 
     def _check_promises(self) -> None:
         check = check_support if self._protocol.is_exact else check_short_step

@@ -132,7 +132,6 @@ class TransposeGate(_TransformGate):
             self.plan = plan_transform("transpose", terms, schedule, clean)
             method = self.plan.protocol
         super().__init__("qura_transpose", method, operands, label)
-        self._check_promises()
 
     def _undoing_gate(self) -> Instruction:
         _, *conjugate = self.operands
@@ -192,7 +191,6 @@ class ConjugateGate(_TransformGate):
             self.plan = plan_transform("conjugate", terms, schedule)
         method = Conjugation(wiring) if self.plan is None else self.plan.protocol
         super().__init__("qura_conjugate", method, operands, label)
-        self._check_promises()
 
     def _undoing_gate(self) -> Instruction:
         return self._undo_by(TransposeGate, "The inverse of U* is Uᵀ")

@@ -42,9 +42,8 @@ class StructuredInverseGate(QueryGate):
     def __init__(
         self, unitary: Instruction, support: Support, chosen: Plan[Method], label: str | None = None
     ) -> None:
-        super().__init__("qura_structured", chosen.protocol, [unitary], label)
         self.plan, self._support = chosen, support
-        self._check_promises()
+        super().__init__("qura_structured", chosen.protocol, [unitary], label)
 
     def _check_promises(self) -> None:
         if self._support is not None and self.plan is not None:

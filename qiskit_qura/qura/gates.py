@@ -91,7 +91,6 @@ class QURAGate(_AmplifyingGate):
         wiring, operands = wiring_and_operands(unitary, dims, conjugate, schedule)
         method = amplification_for(wiring, operands, clean_ancillas=clean_ancillas, rounds=rounds)
         super().__init__("qura", method, operands, label)
-        self._check_promises()
 
 
 class SelectQURAGate(_AmplifyingGate):
@@ -160,7 +159,6 @@ class SelectQURAGate(_AmplifyingGate):
             rounds=rounds,
         )
         super().__init__("qura_select", method, operands, label)
-        self._check_promises()
 
 
 def amplification_for(wiring: Wiring, operands: list[Instruction], **options: Any) -> Amplification:
