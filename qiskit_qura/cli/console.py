@@ -12,6 +12,8 @@ from typing import TextIO
 
 from qiskit import QiskitError
 
+from ..combs.resources import as_table
+
 # What the library's warnings name, in the words of the command.
 _FLAGS = {"split=True": "--split", "the support": "--support", "QURAGate": "the general route"}
 
@@ -31,14 +33,14 @@ def show(text: str, stream: TextIO | None = None) -> None:
 
 def print_table(rows: Mapping[str, object]) -> None:
     """Print names and values in two columns."""
-    width = max(map(len, rows))
-    for name, value in rows.items():
-        if isinstance(value, int):
-            # Decimal, because these outgrow floats.
-            value = f"{value:,}" if value < 10**15 else f"{Decimal(value):.6e}"
-        elif isinstance(value, float):
-            value = f"{value:.6g}"
-        show(f"{name:<{width}}  {value}\n")
+    show(as_table({name: _cell(value) for name, value in rows.items()}) + "\n")
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, int):
+        # Decimal, because these outgrow floats.
+        return f"{value:,}" if value < 10**15 else f"{Decimal(value):.6e}"
+    return f"{value:.6g}" if isinstance(value, float) else value
 
 
 def describe(error: Exception) -> str:

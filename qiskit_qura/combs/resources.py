@@ -12,6 +12,12 @@ Schedule = Literal["parallel", "sequential"]
 MAX_QUERIES = 30_000
 
 
+def as_table(rows: Mapping[str, object]) -> str:
+    """Return names and values in two columns."""
+    width = max(map(len, rows))
+    return "\n".join(f"{name:<{width}}  {value}" for name, value in rows.items())
+
+
 class Tabular:
     """A result that ``print`` and notebooks show as a table."""
 
@@ -19,8 +25,7 @@ class Tabular:
         raise NotImplementedError
 
     def __str__(self) -> str:
-        width = max(map(len, rows := self._rows()))
-        return "\n".join(f"{name:<{width}}  {value}" for name, value in rows.items())
+        return as_table(self._rows())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
