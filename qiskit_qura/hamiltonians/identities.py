@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.quantum_info import Operator, PauliList, SparsePauliOp, Statevector
 from scipy.linalg import polar
 
@@ -22,7 +22,7 @@ from ..paulis import Support
 from ..paulis.encoding import decode_label, encode_paulis
 from ..paulis.gf2 import Span
 from ..qura.conjugation import RealInversion
-from .lockstep import Lockstep
+from .lockstep import Lockstep, change_of_basis
 
 _MAX_PROBES = 16
 
@@ -46,9 +46,7 @@ def errors(matrix: Matrix, support: Support, method: Method) -> Errors:
     echo: Method | None = method
     factors: list[tuple[Sequence[int], Sequence[int], Method]] = []
     if isinstance(method, Lockstep):
-        basis = QuantumCircuit(width)
-        for name, wires in method.basis:
-            getattr(basis, name)(*wires)
+        basis = change_of_basis(QuantumRegister(width), method.basis)
         change = Operator(basis).data
         matrix, terms = change @ matrix @ change.conj().T, terms.evolve(basis, frame="s")
         for wires, lane in method.lanes:

@@ -127,9 +127,7 @@ def lockstep(
         for wires, comb in lanes
     ]
 
-    clifford = QuantumCircuit(own)
-    for name, wires in basis:
-        getattr(clifford, name)(*wires)
+    clifford = change_of_basis(own, basis)
     enter = [as_block(clifford, "logical", "C")] if basis else []
     leave = [as_block(clifford.inverse(), "logical_dg", "C†")] if basis else []
 
@@ -144,6 +142,14 @@ def lockstep(
             circuit.compose(tooth, qubits, inplace=True, copy=False)
         for block in leave:
             circuit.append(block)
+    return circuit
+
+
+def change_of_basis(register: QuantumRegister, basis: CliffordGates) -> QuantumCircuit:
+    """Return the Clifford ``basis`` as a circuit on ``register``."""
+    circuit = QuantumCircuit(register)
+    for name, wires in basis:
+        getattr(circuit, name)(*wires)
     return circuit
 
 
