@@ -6,6 +6,7 @@ If the terms commute, and each is flipped once more often than it is kept, the p
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,17 @@ from ..combs.wires import Wires
 from ..paulis.hadamard import hadamard_columns
 from ..qura.stages import append_pauli, gray_flips
 from ..qura.wired import WiredMethod
+
+
+def pulsed_queries(wires: Wires, pulses: Iterable[Pauli]) -> QuantumCircuit:
+    """Return a query after each of the ``pulses``, and then the Pauli that undoes them all."""
+    circuit, applied = wires.circuit(), Pauli("I" * len(wires.own))
+    for pulse in pulses:
+        append_pauli(circuit, pulse)
+        applied = applied.compose(pulse)
+        wires.query(circuit)
+    append_pauli(circuit, applied.adjoint())
+    return circuit
 
 
 @dataclass(frozen=True)
@@ -39,14 +51,7 @@ class Echo(WiredMethod):
         return [generators[flip] for flip in gray_flips(len(generators))]
 
     def _circuit(self, style: Style) -> QuantumCircuit:
-        wires = self.wires()
-        circuit, applied = wires.circuit(), Pauli("I" * len(wires.own))
-        for pulse in self._pulses():
-            append_pauli(circuit, pulse)
-            applied = applied.compose(pulse)
-            wires.query(circuit)
-        append_pauli(circuit, applied.adjoint())
-        return circuit
+        return pulsed_queries(self.wires(), self._pulses())
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from qiskit.circuit import Operation
@@ -12,8 +12,7 @@ from qiskit.quantum_info import SparseObservable
 from qiskit.synthesis import MatrixExponential, ProductFormula
 
 from ..boxes.instructions import is_standard
-from ..paulis.encoding import anticommuting_rows, encode_label, exchange
-from ..paulis.gf2 import transpose
+from ..paulis.encoding import encode_label
 
 Term = tuple[str, Sequence[int], complex]
 
@@ -39,17 +38,6 @@ class Exponential(NamedTuple):
             term = sum(encode_label(letter) << 2 * wires[qubit] for letter, qubit in factors)
             summed[term] = summed.get(term, 0) + weight.real
         return cls({term: c for term, c in summed.items() if term and abs(c) > 1e-14}, time)
-
-
-def anticommute(first: int, second: int) -> bool:
-    """Return whether two encoded Paulis anticommute."""
-    return (exchange(first) & second).bit_count() % 2 == 1
-
-
-def commute(terms: Collection[int]) -> bool:
-    """Return whether all of the encoded Paulis commute."""
-    columns = transpose(terms)
-    return not any(anticommuting_rows(term, columns) for term in terms)
 
 
 def exponentials(gate: Operation, wires: Sequence[int]) -> list[Exponential] | None:

@@ -18,9 +18,9 @@ from ..boxes.looking import PLAINLY_FALSE, visible_gates, visible_matrix
 from ..combs.method import Method
 from ..combs.notices import warn
 from ..paulis import Support
-from ..paulis.encoding import anticommuting_rows, sparse_label
+from ..paulis.encoding import anticommute, anticommuting_rows, commute, sparse_label
 from ..paulis.gf2 import bits, transpose
-from .exponentials import Exponential, anticommute, commute, exponentials
+from .exponentials import Exponential, exponentials
 from .identities import errors
 from .short_steps import generator_of
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +18,10 @@ from ..combs.method import Expectation, Matrix, Method, Style
 from ..combs.resources import Excess
 from ..combs.wires import Wires, Wiring
 from ..paulis import Support
-from ..paulis.encoding import encode_paulis
+from ..paulis.encoding import commute, encode_paulis
 from ..paulis.gf2 import bits
 from ..paulis.product_formula import ErrorConstants, Order, ProductFormula
-from ..qura.stages import append_pauli
-from .exponentials import commute
+from .echo import pulsed_queries
 
 _NEGLIGIBLE_ANGLE = 1e-8
 # A short, symmetric Trotter step adds terms of up to about this multiple of its angle cubed.
@@ -133,13 +133,7 @@ def generator_of(step: Matrix) -> SparsePauliOp:
 
 def _visit(wires: Wires, cover: Sequence[Pauli], elements: Order) -> QuantumCircuit:
     """Apply g·U·g for each of the group's ``elements``, with one Pauli layer between queries."""
-    circuit = wires.circuit()
-    identity = frame = Pauli("I" * len(wires.own))
-    for element in elements:
-        previous, frame = frame, identity
-        for bit in bits(element):
-            frame = frame.dot(cover[bit])
-        append_pauli(circuit, frame.dot(previous.adjoint()))
-        wires.query(circuit)
-    append_pauli(circuit, frame.adjoint())
-    return circuit
+    identity = Pauli("I" * len(wires.own))
+    frames = [reduce(Pauli.dot, (cover[bit] for bit in bits(g)), identity) for g in elements]
+    pulses = [frame.dot(previous.adjoint()) for previous, frame in pairwise([identity, *frames])]
+    return pulsed_queries(wires, pulses)

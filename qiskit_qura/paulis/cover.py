@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from qiskit.quantum_info import Pauli
 
 from .colouring import find_colouring, find_graph_colouring
-from .encoding import anticommuting_rows, pauli_from_check
+from .encoding import anticommuting_rows, commute, pauli_from_check
 from .gf2 import Span, connected_groups, parity, solve, transpose
 from .support import Support
 
@@ -29,10 +29,7 @@ def commuting_cover(support: Support) -> tuple[Pauli, ...] | None:
 
     Then U† is exactly the product of g U g over the elements g ≠ I of its group.
     """
-    columns = transpose(support.terms)
-    if any(anticommuting_rows(term, columns) for term in support.terms):
-        return None
-    return pauli_cover(support)
+    return pauli_cover(support) if commute(support.terms) else None
 
 
 def hadamard_cover(support: Support) -> tuple[Pauli, ...] | None:

@@ -4,14 +4,14 @@ Qubit q is the base-4 digit q, with I, X, Z, Y = 0, 1, 2, 3. So bit 2q is its X 
 is its Z part, and the digits read in the same order as a Qiskit label.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import reduce
 from operator import xor
 
 import numpy as np
 from qiskit.quantum_info import Pauli, PauliList
 
-from .gf2 import bits
+from .gf2 import bits, parity, transpose
 
 _LETTERS = "IXZY"
 _LETTERS_TO_DIGITS = str.maketrans(_LETTERS, "0123")
@@ -78,6 +78,17 @@ def exchange(term: int) -> int:
 def anticommuting_rows(pauli: int, columns: Mapping[int, int]) -> int:
     """Return the bitset of the terms that anticommute with ``pauli``, given their transpose."""
     return reduce(xor, (columns.get(position ^ 1, 0) for position in bits(pauli)), 0)
+
+
+def anticommute(first: int, second: int) -> bool:
+    """Return whether two encoded Paulis anticommute."""
+    return bool(parity(exchange(first) & second))
+
+
+def commute(terms: Collection[int]) -> bool:
+    """Return whether all of the encoded Paulis commute."""
+    columns = transpose(terms)
+    return not any(anticommuting_rows(term, columns) for term in terms)
 
 
 def pauli_from_check(check: int, num_qubits: int) -> Pauli:
